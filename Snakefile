@@ -3,7 +3,7 @@ from pathlib import Path
 
 from snakemake.exceptions import WorkflowError
 
-from popfate.config.settings import validate
+from popfate.config.settings import STUDIES, validate
 from popfate.errors import InputError
 from popfate.grid.plan import Plan, code_of
 
@@ -24,12 +24,12 @@ except InputError as error:
     raise WorkflowError(str(error)) from None
 
 
-include: "workflow/rules/establishment.smk"
-include: "workflow/rules/temperature.smk"
-include: "workflow/rules/predation.smk"
-include: "workflow/rules/foodweb.smk"
-include: "workflow/rules/invasibility.smk"
-include: "workflow/rules/competition.smk"
+# In the config's order, which is that of the report.
+for name in [key for key in config if key in STUDIES]:
+
+    include: f"workflow/rules/{name}.smk"
+
+
 include: "workflow/rules/grid.smk"
 include: "workflow/rules/analyses.smk"
 include: "workflow/rules/report.smk"

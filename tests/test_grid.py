@@ -76,7 +76,7 @@ def test_cells_depend_on_the_likelihoods_that_they_use_and_on_no_plot():
     assert "likelihoods/moments.py" in fits
     assert "likelihoods/forward.py" in coverage
     assert "likelihoods/forward.py" not in fits
-    assert "plots/" not in fits + coverage
+    assert "figures" not in fits + coverage
 
 
 def test_verdicts_follow_the_cubes():

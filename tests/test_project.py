@@ -24,9 +24,9 @@ ROOT, FIXTURES = Path(__file__).parents[1], Path(__file__).parent / "fixtures"
 # A part may import from itself and from those after it. As in docs/architecture.md.
 LAYERS = [
     "cli",
-    "plots",
     "planning",
     "studies",
+    "plots",
     "analyses",
     "grid",
     "inference",
@@ -34,6 +34,7 @@ LAYERS = [
     "simulation",
     "exact",
     "models",
+    "style",
     "config",
     "io",
 ]

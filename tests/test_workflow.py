@@ -64,8 +64,8 @@ def project(tmp_path_factory):
 
 
 def test_every_captioned_figure_and_the_claims_are_made(project):
-    for captions in (ROOT / "workflow/report").glob("*.yaml"):
-        folder = project.folder / "results/figures" / captions.stem
+    for captions in ROOT.glob("lib/popfate/studies/*/captions.yaml"):
+        folder = project.folder / "results/figures" / captions.parent.name
         names = yaml.safe_load(captions.read_text()).keys() - ONLY_WITH_PUBLIC_DATA
         assert {p.name for p in folder.iterdir()} == {
             f"{n}.{kind}" for n in names for kind in ("png", "pdf")
@@ -112,7 +112,7 @@ def test_a_deleted_figure_is_rebuilt_alone(project):
 
 
 def test_editing_a_plot_refits_nothing(project):
-    planned = project.planned_after_editing("plots/establishment/maps.py")
+    planned = project.planned_after_editing("studies/establishment/figures/maps.py")
     assert FIGURE in planned
     assert all(path.startswith("results/figures/establishment/") for path in planned - {REPORT})
 

@@ -10,15 +10,15 @@ study.published(
 )
 study.published("interactions", "interactions:interactions", credit="Worsfold (2007)", weeks=weeks)
 
-study.figure("fig4_1", "webs", ["survival"])
-study.figure("fig4_2", "webs", ["survival"])
-study.figure("fig4_3", "times", ["survival"])
-study.figure("fig4_4", "times", ["survival"])
-study.figure("fig4_5", "times", ["survival"])
-study.figure("fig4_6", "models", ["interactions"])
-study.figure("fig4_7", "times", ["survival"])
-study.figure("body_size", "times", ["survival"])
-study.figure("interaction_models", "models", ["interactions"])
+study.figure("fig4_1", "figures.webs", ["survival"])
+study.figure("fig4_2", "figures.webs", ["survival"])
+study.figure("fig4_3", "figures.times", ["survival"])
+study.figure("fig4_4", "figures.times", ["survival"])
+study.figure("fig4_5", "figures.times", ["survival"])
+study.figure("fig4_6", "figures.models", ["interactions"])
+study.figure("fig4_7", "figures.times", ["survival"])
+study.figure("body_size", "figures.times", ["survival"])
+study.figure("interaction_models", "figures.models", ["interactions"])
 
 
 rule foodweb:

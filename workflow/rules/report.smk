@@ -1,15 +1,7 @@
-import yaml
-
-CAPTIONS = {
-    path.stem: yaml.safe_load(path.read_text(encoding="utf-8"))
-    for path in ROOT.glob("workflow/report/*.yaml")
-}
-
-
 rule figure:
     input:
         cubes=lambda w: plan.plot(w).cubes,
-        code=lambda w: code_of(plan.plot(w).function, "popfate.plots.render"),
+        code=lambda w: code_of(plan.plot(w).function, "popfate.studies.render"),
     output:
         multiext("results/figures/{study}/{figure}", ".png", ".pdf"),
     log:
@@ -18,7 +10,7 @@ rule figure:
         "../../envs/environment.yaml"
     params:
         function=lambda w: plan.plot(w).function,
-        caption=lambda w: CAPTIONS[w.study][w.figure],
+        caption=lambda w: plan.studies[w.study].captions[w.figure],
     script:
         "../../scripts/figure.py"
 
@@ -67,7 +59,7 @@ rule report:
     conda:
         "../../envs/environment.yaml"
     params:
-        studies={name: study.contents(CAPTIONS[name]) for name, study in plan.studies.items()},
+        studies={name: study.contents for name, study in plan.studies.items()},
         analyses=[{"cube": one.cube, "figures": one.figures} for one in analyses.values()],
     script:
         "../../scripts/report.py"

@@ -4,14 +4,14 @@ study.experiment("designs", "designs:design")
 study.experiment("examples", "case_study:example")
 study.experiment("case_study", "case_study:case_study")
 
-study.figure("fig1_2", "case_study", ["examples", "case_study"])
-study.figure("fig1_3", "trees", ["designs"])
-study.figure("fig1_4", "accuracy", ["designs"])
-study.figure("fig1_5", "accuracy", ["designs"])
-study.figure("fig1_6", "case_study", ["case_study"])
-study.figure("fig1_7", "trees", ["designs"])
-study.figure("fig1_8", "case_study", ["case_study"])
-study.figure("coverage", "accuracy", ["designs"])
+study.figure("fig1_2", "figures.case_study", ["examples", "case_study"])
+study.figure("fig1_3", "figures.trees", ["designs"])
+study.figure("fig1_4", "figures.accuracy", ["designs"])
+study.figure("fig1_5", "figures.accuracy", ["designs"])
+study.figure("fig1_6", "figures.case_study", ["case_study"])
+study.figure("fig1_7", "figures.trees", ["designs"])
+study.figure("fig1_8", "figures.case_study", ["case_study"])
+study.figure("coverage", "figures.accuracy", ["designs"])
 study.tables.append("results/temperature/table1_1.csv")
 
 if plan.settings.published_data != "none":
@@ -28,8 +28,8 @@ if plan.settings.published_data != "none":
         credit="Pennekamp et al. (2018)",
         biomass="pennekamp2018/species_biomass_BEEP_OES.csv",
     )
-    study.figure("leary", "case_study", ["leary"])
-    study.figure("pennekamp", "case_study", ["pennekamp"])
+    study.figure("leary", "figures.case_study", ["leary"])
+    study.figure("pennekamp", "figures.case_study", ["pennekamp"])
 
 
 rule temperature:

@@ -3,36 +3,31 @@
 import re
 from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
+from functools import cache
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import Any
 
 import yaml
-from pydantic import BaseModel, Field, ValidationError, field_validator
+from pydantic import BaseModel, Field, ValidationError, create_model, field_validator
 
 from popfate.config.analyses import Analysis, Name
 from popfate.config.base import Count, Section, Spacing
-from popfate.config.competition import Competition
-from popfate.config.establishment import Establishment
-from popfate.config.foodweb import Foodweb
-from popfate.config.invasibility import Invasibility
-from popfate.config.predation import Predation
-from popfate.config.temperature import Temperature
 from popfate.errors import InputError
 from popfate.io.published import FILES, GITHUB
+from popfate.sources import PACKAGE
+
+STUDIES = sorted(path.parent.name for path in PACKAGE.glob("studies/*/settings.py"))
 
 
 class Settings(Section):
+    """The general keys. `validate` adds a section for each study's folder."""
+
     seed: int = Field(ge=0, lt=2**63)
     quick: bool = False
     cells_per_job: Count | None = None
     published_data: str = "none"
     download_from: str = GITHUB
-    establishment: Establishment
-    temperature: Temperature
-    predation: Predation
-    foodweb: Foodweb
-    invasibility: Invasibility
-    competition: Competition
     analyses: dict[Name, Analysis] = Field(default_factory=dict)
 
     @field_validator("published_data", mode="before")
@@ -46,9 +41,17 @@ class Settings(Section):
         return str(folder)
 
 
+@cache
+def _with_studies() -> type[Settings]:
+    sections: dict[str, Any] = {
+        name: (resolve_name(f"popfate.studies.{name}.settings:Study"), ...) for name in STUDIES
+    }
+    return create_model("Settings", __base__=Settings, **sections)
+
+
 def validate(config: Mapping[str, Any]) -> Settings:
     try:
-        return Settings.model_validate(_with_exponents(config))
+        return _with_studies().model_validate(_with_exponents(config))
     except ValidationError as error:
         lines = [_explain(problem) for problem in error.errors()]
         raise InputError("\n  ".join(["The config is not valid.", *lines])) from None
@@ -102,7 +105,7 @@ def _explain(problem: Mapping[str, Any]) -> str:
 
 
 def _keys_under(keys: list[str]) -> list[str]:
-    section: Any = Settings
+    section: Any = _with_studies()
     for key in keys:
         section = section.model_fields[key].annotation
         if not (isinstance(section, type) and issubclass(section, BaseModel)):

@@ -9,10 +9,12 @@ from functools import cached_property
 from itertools import product
 from typing import Any
 
+import yaml
+
 from popfate.config.base import Experiment
 from popfate.config.settings import Settings
 from popfate.grid.cell import digest
-from popfate.sources import files_of
+from popfate.sources import PACKAGE, files_of
 
 
 def code_of(*functions: str) -> list[str]:
@@ -112,8 +114,8 @@ class Study:
             )
 
     def figure(self, name: str, module: str, cubes: Sequence[str]) -> None:
-        """Drawn by the function `name` in the study's plot `module`, from `cubes` in order."""
-        function = f"popfate.plots.{self.name}.{module}:{name}"
+        """Drawn by the function `name` in the study's `module`, from `cubes` in order."""
+        function = f"popfate.studies.{self.name}.{module}:{name}"
         self.plots[name] = Plot(function, [self.grids[cube].cube for cube in cubes])
 
     @property
@@ -129,11 +131,17 @@ class Study:
     def targets(self) -> list[str]:
         return [*self.cubes, *self.figures, *self.tables, f"results/{self.name}/claims.md"]
 
-    def contents(self, captions: dict[str, str]) -> dict[str, Any]:
+    @cached_property
+    def captions(self) -> dict[str, str]:
+        return yaml.safe_load((PACKAGE / "studies" / self.name / "captions.yaml").read_bytes())
+
+    @property
+    def contents(self) -> dict[str, Any]:
         """What the report shows."""
         return {
             "captions": {
-                f"results/figures/{self.name}/{name}.png": captions[name] for name in self.plots
+                f"results/figures/{self.name}/{name}.png": self.captions[name]
+                for name in self.plots
             },
             "tables": self.tables,
         }

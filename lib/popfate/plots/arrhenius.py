@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from popfate.models.arrhenius import BOLTZMANN, ZERO_CELSIUS, inverse_energy
-from popfate.plots.style import BLACK, RED, log_scale
+from popfate.style import BLACK, RED, log_scale
 
 
 def _celsius(x: Any) -> Any:

@@ -14,8 +14,8 @@ from popfate.analyses.result import Result
 from popfate.io.cubes import open_cube, write_cube
 from popfate.io.files import PathLike, write_text
 from popfate.plots.analyses.common import literal
-from popfate.plots.style import save as save_figure
-from popfate.plots.style import styled
+from popfate.style import save as save_figure
+from popfate.style import styled
 
 
 def plot(result: Result) -> Figure:

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgba_array
 
-from popfate.plots.style import BLACK, BLUE
+from popfate.style import BLACK, BLUE
 
 
 def literal(text: str, longest: int = 60) -> str:

@@ -3,7 +3,7 @@
 import xarray as xr
 from matplotlib.figure import Figure
 
-from popfate.plots.style import BLACK, BLUE, GREY, RED, panels, shared_legend
+from popfate.style import BLACK, BLUE, GREY, RED, panels, shared_legend
 
 _AXES = ("temperatures", "founders", "replicates", "surveys", "fraction")
 

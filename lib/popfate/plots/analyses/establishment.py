@@ -4,7 +4,7 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from popfate.plots.analyses.common import posterior, time_label
-from popfate.plots.style import BLACK, BLUE, ORANGE, RED, WIDTH, letter, shared_legend, size_scale
+from popfate.style import BLACK, BLUE, ORANGE, RED, WIDTH, letter, shared_legend, size_scale
 
 _MOST_SERIES = 30
 

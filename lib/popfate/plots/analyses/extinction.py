@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from popfate.plots.style import BLACK, BLUE, RED, letter, panels
+from popfate.style import BLACK, BLUE, RED, letter, panels
 
 
 def draw(cube: xr.Dataset) -> Figure:

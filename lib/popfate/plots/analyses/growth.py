@@ -4,7 +4,7 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from popfate.plots.analyses.common import posterior, series_lines, time_label
-from popfate.plots.style import BLUE, GREY, WIDTH, letter
+from popfate.style import BLUE, GREY, WIDTH, letter
 
 
 def draw(cube: xr.Dataset) -> Figure:

@@ -5,7 +5,7 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from popfate.plots.analyses.common import series_lines, time_label
-from popfate.plots.style import BLACK, COLOURS, RED, letter, panels, plain_log_ticks, shared_legend
+from popfate.style import BLACK, COLOURS, RED, letter, panels, plain_log_ticks, shared_legend
 
 _MOST_SERIES = 8
 

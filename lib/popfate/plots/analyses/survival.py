@@ -4,7 +4,7 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from popfate.plots.analyses.common import literal, time_label
-from popfate.plots.style import BLACK, RED, panels, shared_legend
+from popfate.style import BLACK, RED, panels, shared_legend
 
 _MOST_SPECIES = 32
 

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from popfate.plots.analyses.common import series_lines, time_label
 from popfate.plots.arrhenius import both_fits
-from popfate.plots.style import WIDTH, letter
+from popfate.style import WIDTH, letter
 
 
 def draw(cube: xr.Dataset) -> Figure:

@@ -7,7 +7,7 @@ import xarray as xr
 
 from popfate.io.cubes import open_cube
 from popfate.io.files import PathLike
-from popfate.plots.style import save, styled
+from popfate.style import save, styled
 
 
 def render(

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from popfate.models.arrhenius import inverse_energy
 from popfate.plots.arrhenius import both_fits, energy_text, frame, legend_above_data, line, points
-from popfate.plots.style import BLACK, COLOURS, RED, letter, panels
+from popfate.style import BLACK, COLOURS, RED, letter, panels
 
 _LABELS = {"r": "Growth rate, r (day⁻¹)", "K": "Capacity, K (individuals)"}
 _PENNEKAMP = {

@@ -18,6 +18,6 @@ class Interactions(Experiment):
     folds: Annotated[int, Field(ge=2, le=50)]
 
 
-class Foodweb(Section):
+class Study(Section):
     survival: Experiment = Experiment()
     interactions: Interactions

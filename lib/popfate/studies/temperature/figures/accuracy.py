@@ -10,7 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from popfate.arrays import Array
-from popfate.plots.style import (
+from popfate.studies.temperature.table import METHODS
+from popfate.style import (
     BLACK,
     BLUE,
     GREEN,
@@ -22,7 +23,6 @@ from popfate.plots.style import (
     panels,
     shared_legend,
 )
-from popfate.studies.temperature.table import METHODS
 
 
 def _by_fraction(ax: Axes, cube: xr.Dataset) -> Iterator[tuple[xr.Dataset, Array, dict[str, Any]]]:

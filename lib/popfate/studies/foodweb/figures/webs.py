@@ -7,8 +7,8 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
-from popfate.plots.foodweb.labels import MEAN_TIME, TREATMENTS, display
-from popfate.plots.style import BLACK, GREY, letter, panels, plain_log_ticks, shared_legend
+from popfate.studies.foodweb.figures.labels import MEAN_TIME, TREATMENTS, display
+from popfate.style import BLACK, GREY, letter, panels, plain_log_ticks, shared_legend
 
 _BOX = {"facecolor": "white", "lw": 0, "alpha": 0.85, "pad": 0.6}
 

@@ -4,8 +4,8 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from popfate.plots.style import BLUE, GREY, letter, panels
 from popfate.studies.temperature.trees import Node, error_tree
+from popfate.style import BLUE, GREY, letter, panels
 
 
 def _branch(ax: Axes, node: Node, depth: int, leaves: list[Node]) -> float:

@@ -1,6 +1,6 @@
 """Words that the food-web figures share."""
 
-from popfate.plots.style import BLUE, ORANGE, RED, SKY
+from popfate.style import BLUE, ORANGE, RED, SKY
 
 MEAN_TIME = "Mean extinction time (weeks)"
 # Title, colour and marker.

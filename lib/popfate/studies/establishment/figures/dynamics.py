@@ -8,8 +8,8 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from popfate.plots.establishment.labels import INVADERS, TIME
-from popfate.plots.style import (
+from popfate.studies.establishment.figures.labels import INVADERS, TIME
+from popfate.style import (
     BLACK,
     BLUE,
     GREEN,

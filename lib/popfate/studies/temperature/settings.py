@@ -50,7 +50,7 @@ class Pennekamp(Experiment):
     grid: PennekampGrid
 
 
-class Temperature(Section):
+class Study(Section):
     designs: Designs
     examples: Examples
     case_study: Experiment = Experiment()

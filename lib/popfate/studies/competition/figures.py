@@ -6,7 +6,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from popfate.plots.style import BLUE, GREY, RED, heatmap, letter, panels, shared_legend
+from popfate.style import BLUE, GREY, RED, heatmap, letter, panels, shared_legend
 
 _SPECIES = ((1, RED), (2, BLUE))
 

@@ -51,7 +51,7 @@ class Forest(Chances):
     recruitment: File | None = None
 
 
-class Invasibility(Section):
+class Study(Section):
     example: Example
     lottery: Lottery
     moran: Lottery

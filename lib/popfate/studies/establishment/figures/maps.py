@@ -7,8 +7,8 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from popfate.plots.establishment.labels import ALPHA, DELTA, LIKELIHOODS, SCENARIOS, over
-from popfate.plots.style import heatmap, letter, number_map, panels
+from popfate.studies.establishment.figures.labels import ALPHA, DELTA, LIKELIHOODS, SCENARIOS, over
+from popfate.style import heatmap, letter, number_map, panels
 
 _CHANCE = {"vmin": 0, "vmax": 1}
 _MEASURES = {"ability": "P(α < 1)", "ability_growth": "P(growth > 0)"}

@@ -27,6 +27,6 @@ class Coefficients(Runs):
     grid: CoefficientGrid
 
 
-class Competition(Section):
+class Study(Section):
     examples: Examples
     coefficients: Coefficients

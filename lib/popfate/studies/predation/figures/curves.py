@@ -8,8 +8,8 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
-from popfate.plots.predation.labels import HANDLING, MTE, SIZE, response_type
-from popfate.plots.style import BLACK, COLOURS, GREY, letter, panels, shared_legend
+from popfate.studies.predation.figures.labels import HANDLING, MTE, SIZE, response_type
+from popfate.style import BLACK, COLOURS, GREY, letter, panels, shared_legend
 
 
 def fig3_2(responses: xr.Dataset) -> Figure:

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from popfate.plots.analyses.invasibility import draw
-from popfate.plots.style import (
+from popfate.style import (
     BLACK,
     BLUE,
     COLOURS,

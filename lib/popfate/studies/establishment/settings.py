@@ -67,7 +67,7 @@ class Coverage(Surveyed):
     n0: Count
 
 
-class Establishment(Section):
+class Study(Section):
     paths: Paths
     community: Paths
     outcomes: Outcomes

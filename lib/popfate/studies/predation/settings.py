@@ -79,7 +79,7 @@ class Random(Simulated):
     grid: RandomGrid
 
 
-class Predation(Section):
+class Study(Section):
     foraging: Foraging
     bistable: Foraging
     distributions: Foraging

@@ -2,7 +2,7 @@
 
 import xarray as xr
 
-from popfate.plots.style import BLACK, BLUE, RED
+from popfate.style import BLACK, BLUE, RED
 
 ALPHA, DELTA = "Competition, α", "Noise, δ (day⁻¹)"
 SIGMA, TIME, INVADERS = "Prior width, σ", "Time (days)", "Invaders (individuals)"

@@ -5,8 +5,8 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from popfate.plots.foodweb.labels import display
-from popfate.plots.style import BLACK, BLUE, GREY, ORANGE, RED, SKY, letter, panels, shared_legend
+from popfate.studies.foodweb.figures.labels import display
+from popfate.style import BLACK, BLUE, GREY, ORANGE, RED, SKY, letter, panels, shared_legend
 
 _MODELS = {
     "species": ("Species only", GREY),

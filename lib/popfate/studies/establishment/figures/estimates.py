@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
-from popfate.plots.establishment.labels import (
+from popfate.studies.establishment.figures.labels import (
     DELTA,
     LIKELIHOODS,
     SCENARIO_STYLES,
@@ -16,7 +16,7 @@ from popfate.plots.establishment.labels import (
     SIGMA,
     over,
 )
-from popfate.plots.style import (
+from popfate.style import (
     GREEN,
     ORANGE,
     SKY,

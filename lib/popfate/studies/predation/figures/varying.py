@@ -6,8 +6,8 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from popfate.plots.predation.labels import HANDLING, response_type
-from popfate.plots.style import BLACK, COLOURS, GREY, letter, panels, shared_legend
+from popfate.studies.predation.figures.labels import HANDLING, response_type
+from popfate.style import BLACK, COLOURS, GREY, letter, panels, shared_legend
 
 
 def _effect(cube: xr.Dataset, axis: str, label: str) -> Figure:

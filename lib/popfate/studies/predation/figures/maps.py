@@ -7,8 +7,8 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from popfate.plots.predation.labels import ATTACK, HANDLING, MTE, SIZE, response_type
-from popfate.plots.style import (
+from popfate.studies.predation.figures.labels import ATTACK, HANDLING, MTE, SIZE, response_type
+from popfate.style import (
     BLUE,
     GREY,
     ORANGE,

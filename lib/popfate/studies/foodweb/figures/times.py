@@ -5,8 +5,8 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from popfate.plots.foodweb.labels import MEAN_TIME, TREATMENTS, display
-from popfate.plots.style import (
+from popfate.studies.foodweb.figures.labels import MEAN_TIME, TREATMENTS, display
+from popfate.style import (
     BLACK,
     COLOURS,
     GREY,

@@ -7,8 +7,8 @@ import xarray as xr
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 
-from popfate.plots.establishment.labels import TIME
-from popfate.plots.style import (
+from popfate.studies.establishment.figures.labels import TIME
+from popfate.style import (
     BLACK,
     BLUE,
     GREEN,
