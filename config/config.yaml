@@ -46,6 +46,18 @@ establishment:
     times: {start: 0.4, stop: 4, count: 10}
     fraction: 0.25
     cells_per_job: 270
+  product: # the whole grid at every width
+    grid:
+      delta: {start: 0.5, stop: 5, count: 19}
+      alpha: {start: 0.5, stop: 1.5, count: 21}
+      scenario: KNr
+      sigma: [0.01, 0.1, 0.3, 1]
+      n0: 40
+      series: 1
+    datasets: 30
+    times: {start: 0.4, stop: 4, count: 10}
+    fraction: 0.25
+    cells_per_job: 200
   prior_width: # Fig. 4, whose delta is not stated: this is that of the paper's worked example
     grid:
       delta: 1.75
@@ -66,7 +78,8 @@ establishment:
       sigma: 0.3
       n0: {start: 10, stop: 100, count: 10}
       series: [1, 5]
-    datasets: 10
+    likelihoods: [published, filter, conditioned]
+    datasets: 40
     times: {start: 0.5, stop: 5, count: 10}
     fraction: 0.25
     cells_per_job: 200
@@ -94,24 +107,72 @@ establishment:
     times: {start: 0.5, stop: 5, count: 10}
     fraction: 0.25
     cells_per_job: 210
-  coverage: # from delta 1.5, where every alpha here lies inside its flat prior
+  coverage:
     grid: {delta: [1.5, 2, 3, 4, 5], alpha: [0.5, 0.75, 1, 1.25, 1.5]}
     n0: 40
     datasets: 200
     times: {start: 0.4, stop: 4, count: 10}
     fraction: 0.25
     cells_per_job: 5
+  # The next three give single claims large samples, under each reading of the source.
+  worked_example:
+    grid:
+      delta: 1.75
+      alpha: 0.8
+      scenario: [known, KNr]
+      sigma: 0.3
+      n0: 40
+      series: 1
+      reading: [closest, alpha up to N/K_R, median at the truth, sigma is a variance]
+    likelihoods: [published, filter, conditioned]
+    datasets: 1000
+    times: {start: 0.4, stop: 4, count: 10}
+    fraction: 0.25
+    cells_per_job: 4
+  widening:
+    grid:
+      delta: [1.75, 4]
+      alpha: 1.5
+      scenario: KNr
+      sigma: [0.01, 0.05, 0.3, 1]
+      n0: 40
+      series: 1
+      reading: [closest, alpha up to N/K_R, median at the truth, sigma is a variance]
+    likelihoods: [published, conditioned]
+    datasets: 150
+    times: {start: 0.4, stop: 4, count: 10}
+    fraction: 0.25
+    cells_per_job: 16
+  capacity_alone:
+    grid:
+      delta: [1.75, 4]
+      alpha: 0.5
+      scenario: K
+      sigma: [0.01, 1]
+      n0: 40
+      series: [1, 5]
+      reading: [closest, K moves N, K moves birth and death]
+    likelihoods: [published, conditioned]
+    datasets: 150
+    times: {start: 0.5, stop: 5, count: 10}
+    fraction: 0.25
+    cells_per_job: 24
 
 temperature:
   designs: # Figs. 1.3 to 1.5 and 1.7; all but Fig. 1.4 show the first energy
     grid:
-      activation_energy: [0.2, 0.65] # the thesis's, and that of metabolic theory
+      activation_energy: [0.2, 0.65] # the one that the thesis states; that of metabolic theory
       fracsamp: [0.001, 0.005, 0.01]
       reps: [1, 3, 5]
       timesamp: [5, 10, 15]
       tempsamp: [3, 6, 11]
     experiments: 10
     cells_per_job: 14
+  annealing: # the thesis's search for maxima, against ours
+    grid: {activation_energy: 0.2, fracsamp: [0.001, 0.01], reps: [1, 5], timesamp: 10, tempsamp: 6}
+    experiments: 10
+    steps: 10000
+    cells_per_job: 4
   examples: # Fig. 1.2
     grid: {activation_energy: [0.2, 0.6, 1.2], temperature: [18, 23, 28]}
     cells_per_job: 9
@@ -135,11 +196,17 @@ predation:
       handling: {start: 0.03, stop: 0.1, count: 57}
       attack: {start: 0.001, stop: 10, count: 60, scale: log}
     cells_per_job: 7000
+  long_handling: # past section 3.3's range, up to the prey's lifetime
+    grid:
+      exponent: 1
+      handling: {start: 0.1, stop: 0.66, count: 15}
+      attack: {start: 0.001, stop: 10, count: 60, scale: log}
+    cells_per_job: 900
   distributions: # Fig. 3.9
     grid: {exponent: 0, handling: {start: 0.001, stop: 0.1, count: 199}, attack: 1.5}
     cells_per_job: 200
   responses: # Fig. 3.2
-    grid: {curve: [A, B, C, D, E, F, "F*"]}
+    grid: {curve: [A, B, C, D, E, F, F as printed]}
     cells_per_job: 7
   held: # Figs. 3.4 to 3.7
     grid: {exponent: [0, 1], n0: [50, 60, 70]}

@@ -12,6 +12,9 @@ establishment:
   ability:
     grid: {delta: [0.5, 1.75, 3], alpha: [0.6, 0.8, 1, 1.2, 1.4]}
     datasets: 5
+  product:
+    grid: {delta: [0.5, 3], alpha: [0.6, 1, 1.4], sigma: [0.1, 0.3]}
+    datasets: 4
   prior_width:
     grid: {sigma: [0.01, 0.05, 0.3]}
     datasets: 5
@@ -27,17 +30,23 @@ establishment:
   coverage:
     grid: {delta: [1.5, 3], alpha: [0.75, 1.25]}
     datasets: 20
+  worked_example: {datasets: 30, cells_per_job: 8}
+  widening: {grid: {delta: 1.75, reading: closest}, datasets: 10}
+  capacity_alone: {grid: {delta: 1.75, series: 1}, datasets: 10}
 
 temperature:
   designs:
     grid: {activation_energy: 0.2, fracsamp: [0.001, 0.01], reps: [1, 3], timesamp: 5, tempsamp: [3, 6]}
     experiments: 3
+  annealing: {grid: {fracsamp: 0.01, reps: 1}, steps: 3000}
 
 predation:
   foraging:
     grid: {handling: {count: 12}, attack: {count: 12}}
   bistable:
     grid: {handling: {count: 9}, attack: {count: 12}}
+  long_handling:
+    grid: {handling: {count: 4}, attack: {count: 12}}
   distributions:
     grid: {handling: {count: 34}}
   held: {steps: 40}

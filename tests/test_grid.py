@@ -9,7 +9,6 @@ from popfate.config.settings import load
 from popfate.grid.batch import compute_batch
 from popfate.grid.gather import gather
 from popfate.grid.plan import Plan, code_of
-from popfate.studies.claims import Claims, Finding, at
 
 DEFAULTS = Path(__file__).parents[1] / "config/config.yaml"
 
@@ -77,18 +76,3 @@ def test_cells_depend_on_the_likelihoods_that_they_use_and_on_no_plot():
     assert "likelihoods/forward.py" in coverage
     assert "likelihoods/forward.py" not in fits
     assert "figures" not in fits + coverage
-
-
-def test_verdicts_follow_the_cubes():
-    claims = Claims()
-    claims("Source", "x is positive at 2", "> 0")(
-        lambda cubes: Finding("", float(at(cubes["e"].x, a=2)) > 0, "")
-    )
-
-    def verdict(a, x):
-        cube = xr.Dataset(
-            {"x": ("a", [x])}, {"a": [a]}, {"experiment": "e", "study": "s", "run": "full"}
-        )
-        return claims.check([cube])[0]["verdict"]
-
-    assert [verdict(2, 1), verdict(2, -1), verdict(3, 1)] == ["agrees", "differs", "not testable"]

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from harness import COUNTS, TIMES
+from popfate.inference.annealing import anneal
 from popfate.inference.importance import sample_importance
 from popfate.inference.mcmc import sample_mcmc
 from popfate.inference.optimise import find_modes
@@ -11,11 +12,12 @@ from popfate.likelihoods.exact import exact_likelihood
 from popfate.likelihoods.filter import filter_likelihood
 from popfate.likelihoods.published import published_likelihood
 from popfate.studies.establishment.design import invader
-from popfate.studies.establishment.scoring import known_traits, score, simulated_data
+from popfate.studies.establishment.readings import source_fit
+from popfate.studies.establishment.scoring import score, simulated_data
 from scipy import stats
 
 DATA = prepare(Surveys.of(TIMES, COUNTS, 0.25), n0=40)
-FIT = known_traits(invader(4, 1))
+FIT = source_fit(invader(4, 1), "alpha up to N/K_R")
 
 
 def rng():
@@ -58,7 +60,7 @@ def test_fast_posteriors_agree_with_emcee(move, traits, likelihood):
 def test_filter_and_exact_intervals_hold_and_published_ones_do_not():
     model = invader(1.75, 0.8)
     data = simulated_data(model, rng(), n0=40, datasets=1000, series=1, times=TIMES, fraction=0.25)
-    fit = known_traits(model)
+    fit = source_fit(model, "alpha up to N/K_R")
     posteriors = {"filter": fit.with_known_traits(data, filter_likelihood)}
     posteriors["exact"] = fit.with_known_traits(data, exact_likelihood, near=posteriors["filter"])
     posteriors["published"] = fit.with_known_traits(data, published_likelihood)
@@ -73,7 +75,10 @@ def test_filter_and_exact_intervals_hold_and_published_ones_do_not():
 def test_a_death_rate_of_zero_works():
     model = invader(0.5, 0.5)
     data = simulated_data(model, rng(), n0=40, datasets=3, series=1, times=TIMES, fraction=0.25)
-    for fit in (known_traits(model), known_traits(model).doubting("KNr", 0.3)):
+    for fit in (
+        source_fit(model, "alpha up to N/K_R"),
+        source_fit(model, "alpha up to N/K_R").doubting("KNr", 0.3),
+    ):
         for posterior in fit.posteriors(data, filter_likelihood, effective_size=300, random=rng()):
             draws = fit.quantities(posterior.draws)
             assert posterior.trusted
@@ -157,3 +162,24 @@ def test_priors_have_their_quantiles():
     z = stats.norm.ppf([0.025, 0.5, 0.975])
     assert LogNormal.spanning(2, 50).value(z) == pytest.approx([2, 10, 50], rel=1e-3)
     assert HalfNormal(3).value(z) == pytest.approx(stats.halfnorm(scale=3).ppf([0.025, 0.5, 0.975]))
+
+
+def test_annealing_leaves_a_lower_peak_for_the_highest():
+    def density(points, _):
+        x = points[..., 0]
+        return np.logaddexp(-8 * x**2, 3 - 8 * (x - 2) ** 2)
+
+    point, value = anneal(density, np.zeros((20, 1)), 3000, np.random.default_rng(1))
+    assert point[:, 0] == pytest.approx(2, abs=0.01)
+    assert value == pytest.approx(3, abs=1e-3)
+
+
+def test_the_closest_reading_keeps_birth_and_death_known_and_the_mean_at_the_truth():
+    points = np.column_stack([np.full(200_000, 0.2), np.random.default_rng(1).normal(size=200_000)])
+    closest, moving = (
+        source_fit(invader(1.75, 0.8), reading, "K", 0.5).quantities(points)
+        for reading in ("closest", "K moves birth and death")
+    )
+    assert (closest["birth"], closest["death"]) == (2.25, 1.25)
+    assert closest["K"].mean() == pytest.approx(10_000, rel=0.005)
+    assert moving["birth"].std() > 1

@@ -169,3 +169,31 @@ def test_forecast_with_environmental_noise_is_lognormal():
     sizes = forecast(coefficients(0.3, 0, 0.1, environment=0.09), 1e9, [4.0])[:, 0]
     assert stats.kstest(np.log(sizes / 1e9), stats.norm(4 * (0.2 - 0.045), 0.6).cdf).pvalue > PASS
     assert stats.kstest(np.log(sizes / 1e9), stats.norm(4 * 0.2, 0.6).cdf).pvalue < FAIL
+
+
+@pytest.mark.parametrize(
+    ("model", "n0"),
+    [
+        (Logistic(birth=2, death=0.7, ceiling=3000), 400),
+        (
+            Community(birth=[2, 1], death=[1, 0.4], ceiling=[3000] * 2, alpha=[[1, 0.5], [0.8, 1]]),
+            [400, 900],
+        ),
+    ],
+)
+def test_the_diffusion_matches_exact_paths_in_a_large_population(model, n0):
+    def first_species(times, **options):
+        sizes = simulate(model, n0=n0, times=times, replicates=3000, **options)
+        return sizes.reshape(3000, -1)[:, 0]
+
+    exact = first_species([1.5], seed=1)
+    assert stats.ks_2samp(exact, first_species([1.5], seed=2, method="diffusion")).pvalue > PASS
+    assert stats.ks_2samp(exact, first_species([1.4], seed=2, method="diffusion")).pvalue < FAIL
+
+
+def test_the_diffusion_dies_out_as_fellers_does_and_refuses_endless_work():
+    critical = Logistic(birth=1, death=1, ceiling=1, birth_crowding=0)
+    sizes = simulate(critical, n0=10, times=[10], replicates=4000, seed=1, method="diffusion")
+    assert share_is(sizes == 0, np.exp(-1))
+    with pytest.raises(InputError, match="steps"):
+        simulate(critical, n0=10, times=[1e9], method="diffusion")

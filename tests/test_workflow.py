@@ -7,11 +7,13 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
+from pkgutil import resolve_name
 
 import pytest
 import xarray as xr
 import yaml
 from popfate import open_cube
+from popfate.io.rows import read_rows
 
 ROOT = Path(__file__).parents[1]
 REPORT = "results/report.html"
@@ -77,6 +79,29 @@ def test_every_captioned_figure_and_the_claims_are_made(project):
     assert next(row for row in rows if "resident stays" in row["claim"])["verdict"] == "differs"
 
 
+def wrong_values_turn_what_agrees(results):
+    """Returns how many claims agree."""
+    agreeing = 0
+    for table in results.glob("*/claims.csv"):
+        cubes = {file.stem: open_cube(file) for file in table.parent.glob("*.nc")}
+        for claim in resolve_name(f"popfate.studies.{table.parent.name}.claims:claims").listed:
+            assert claim.published.tolerance
+            if claim.judged(cubes)["verdict"] == "agrees":
+                agreeing += 1
+                for wrong in claim.published.wrong():
+                    assert claim._replace(published=wrong).judged(cubes)["verdict"] != "agrees"
+    return agreeing
+
+
+def test_a_wrong_published_value_turns_every_verdict_of_agreement(project):
+    assert wrong_values_turn_what_agrees(project.folder / "results") > 10
+
+
+def test_no_stand_in_carries_a_real_name(project):
+    for file in project.folder.glob("results/foodweb/*.nc"):
+        assert all(name.startswith(("species", "predator")) for name in open_cube(file).species.values)
+
+
 def test_the_run_shows_progress_and_ends_with_the_tally(project):
     assert "steps (100%) done" in project.said
     assert re.search(
@@ -140,17 +165,13 @@ def test_a_bad_setting_stops_the_workflow_before_any_job(project):
 
 def test_public_data_add_their_figures(project, public_data):
     figure, claims = "results/figures/temperature/leary.png", "results/foodweb/claims.csv"
-    project.snakemake(
-        figure,
-        claims,
-        "--cores",
-        "2",
-        "--directory",
-        "real",
-        "--config",
-        f"published_data={public_data}",
-    )
+    flags = "--directory", "real", "--published-data", os.path.relpath(public_data, project.folder)
+    project.python("popfate", "run", figure, claims, "--quick", *flags)
+    rows = read_rows([project.folder / "real" / claims])
+    averages = [row["verdict"] for row in rows if "in treatment" in row["claim"]]
+    assert averages == ["agrees", "depends on reading", "agrees", "agrees"]
+    assert wrong_values_turn_what_agrees(project.folder / "real/results") > 15
     assert (project.folder / "real" / figure).exists()
-    assert "2 to 8,2 to 8,agrees" in (project.folder / "real" / claims).read_text()
+    assert "\"2, 8\",\"2, 8\",agrees" in (project.folder / "real" / claims).read_text()
     assert "agrees" not in (project.folder / claims).read_text()
     assert open_cube(project.folder / "real/results/temperature/leary.nc").data.startswith("Leary")

@@ -2,6 +2,7 @@ study = plan.study("predation")
 
 study.experiment("foraging", "constant:foraging", data="calculated")
 study.experiment("bistable", "constant:foraging", data="calculated")
+study.experiment("long_handling", "constant:foraging", data="calculated")
 study.experiment("distributions", "constant:distribution", data="calculated")
 study.experiment("responses", "constant:response", data="calculated")
 study.experiment("held", "constant:held", data="calculated")

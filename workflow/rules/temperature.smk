@@ -1,6 +1,7 @@
 study = plan.study("temperature")
 
 study.experiment("designs", "designs:design")
+study.experiment("annealing", "annealing:annealing")
 study.experiment("examples", "case_study:example")
 study.experiment("case_study", "case_study:case_study")
 

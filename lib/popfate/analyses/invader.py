@@ -5,7 +5,9 @@ counts pin g down whatever the traits are, so the posterior is close to a Gaussi
 traits follow, each on its prior's normal scale.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 
@@ -36,9 +38,13 @@ class InvaderFit:
         growth = self.birth - self.death
         return {"r": growth, "K": self.capacity, "N": self.capacity * self.birth / growth}
 
-    def doubting(self, names: str, sd: float) -> "InvaderFit":
+    def doubting(self, names: str, sd: float) -> Self:
         """With lognormal priors, median at the given value, on the named traits."""
         return replace(self, priors={n: LogNormal(self.traits[n], sd) for n in names} | self.priors)
+
+    def largest_alpha(self, traits: Mapping[str, Any]) -> Any:
+        """Where the flat prior on alpha ends: beyond it there are no births to lose."""
+        return traits["N"] / self.resident
 
     def quantities(self, points: Array) -> dict[str, Array]:
         known = self.traits | {"environment_sd": 0.0, "survey_sd": 0.0}
@@ -48,6 +54,7 @@ class InvaderFit:
         birth = r * values["N"] / capacity
         return values | {
             "alpha": capacity / self.resident * (1 - growth / r),
+            "alpha_per_growth": capacity / self.resident / r,
             "birth": birth,
             "death": birth - r,
             "mean_growth_rate": growth,
@@ -67,11 +74,10 @@ class InvaderFit:
     def log_density(self, data: Data, likelihood: Likelihood) -> LogDensity:
         def density(points: Array, datasets: Array) -> Array:
             q = self.quantities(points)
-            # alpha is flat from 0 to N / K_R, and there is no mass where K is above N.
-            slack = _SLACK * q["birth"]
-            allowed = (q["death"] >= -slack) & (q["alpha"] >= -_SLACK)
-            allowed &= q["mean_growth_rate"] + q["death"] >= -slack
-            prior = log_prior(points[..., 1:]) + np.log(q["K"] / q["r"])  # d alpha / d g
+            # There is no mass where K is above N.
+            allowed = (q["death"] >= -_SLACK * q["birth"]) & (q["alpha"] >= -_SLACK)
+            allowed &= q["alpha"] <= self.largest_alpha(q) * (1 + _SLACK)
+            prior = log_prior(points[..., 1:]) + np.log(q["alpha_per_growth"])
             return np.where(allowed, likelihood(data, self._rates(q), datasets) + prior, -np.inf)
 
         return density
@@ -86,7 +92,8 @@ class InvaderFit:
     ) -> list[Posterior]:
         """By quadrature, with all else at its prior's median. A slow likelihood should be given
         posteriors `near` the answer, from a fast one."""
-        density, bounds = self.log_density(data, likelihood), (-self.death, self.traits["r"])
+        density, r = self.log_density(data, likelihood), self.traits["r"]
+        bounds = r * (1 - self.largest_alpha(self.traits) * self.resident / self.capacity), r
 
         def of_growth(points: Array, datasets: Array) -> Array:
             return density(np.pad(points, [(0, 0), (0, 0), (0, len(self.priors))]), datasets)

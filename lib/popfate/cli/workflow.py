@@ -1,5 +1,6 @@
 """`popfate run` and `popfate init`: the workflow, from any folder."""
 
+import json
 import re
 import shlex
 import signal
@@ -43,6 +44,10 @@ def run(
         list[Path] | None,
         flag(f"Settings laid over the defaults and {OWN_CONFIG}.", metavar="FILE"),
     ] = None,
+    published_data: Annotated[
+        Word,
+        flag("Use the public data sets: download, or their folder.", metavar="download|FOLDER"),
+    ] = None,
     profile: Annotated[
         Word, flag("slurm, cluster-generic, or a profile's folder.", metavar="NAME")
     ] = None,
@@ -61,9 +66,12 @@ def run(
         path.resolve() for path in [ROOT / "config/quick.yaml"] * quick + own + (configfile or [])
     ]
     directory = directory.resolve()
+    if published_data not in (None, "none", "download"):  # as typed, not from the working folder
+        published_data = str(Path(published_data or "").expanduser().resolve())
+    given = {"published_data": published_data} if published_data else {}
     flags = prepare_folder(directory, unlock=unlock)
     with chdir(directory):  # where the config's relative paths start
-        settings = load([DEFAULTS, *layers])
+        settings = load([DEFAULTS, *layers], given)
         if settings.analyses:
             from popfate.analyses.listed import listed_analyses
 
@@ -79,6 +87,7 @@ def run(
     # Solving for the best next jobs, as Snakemake would, takes a tenth of the whole run.
     command += ["--scheduler", "greedy"]
     command += ["--configfile", *map(str, layers)] if layers else []
+    command += ["--config", f"published_data={json.dumps(published_data)}"] if given else []
     command += ["--profile", _profile(profile)] if profile else []
     command += [] if profile and cores == "all" else ["--cores", cores]
     if _show([*command, *shlex.split(snakemake)]):

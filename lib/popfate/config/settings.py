@@ -69,8 +69,8 @@ def _with_exponents(value: Any) -> Any:
     return float(value) if is_number else value
 
 
-def load(files: Iterable[Path]) -> Settings:
-    """From YAML files, each laid over those before it as Snakemake does."""
+def load(files: Iterable[Path], flags: Mapping[str, Any] | None = None) -> Settings:
+    """From YAML files, each laid over those before it as Snakemake does; `flags` come last."""
     config: dict[str, Any] = {}
     for file in files:
         try:
@@ -80,7 +80,7 @@ def load(files: Iterable[Path]) -> Settings:
         if not isinstance(layer, dict):
             raise InputError(f"The config {file} must hold keys and values, such as `seed: 1`.")
         config = _overlaid(config, layer)
-    return validate(config)
+    return validate(config | dict(flags or {}))
 
 
 def _overlaid(base: Any, layer: Any) -> Any:

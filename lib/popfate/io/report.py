@@ -9,7 +9,7 @@ from typing import Any
 
 import jinja2
 
-from popfate.io.claims import SHOWN, tally
+from popfate.io.claims import KEY, SHOWN, tally
 from popfate.io.cubes import open_cube
 from popfate.io.files import PathLike, write_text
 from popfate.io.rows import read_rows
@@ -34,7 +34,7 @@ def write_report(
     page = environment.from_string(Path(template).read_text(encoding="utf-8")).render(
         claims=rows,
         columns=SHOWN,
-        tally=tally(rows),
+        tally=f"{tally(rows)} {KEY}",
         quick=any(row["run"] == "quick" for row in rows),
         studies=studies,
         analyses=[_groups(**analysis) for analysis in analyses],

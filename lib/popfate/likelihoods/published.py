@@ -1,7 +1,8 @@
 """The likelihood as printed (Palamara et al. 2016, eq. 9; thesis eq. 1.16 and 1.18).
 
 Each survey is compared with the Gaussian started at time 0, as if surveys were independent. They
-share one path, so the intervals are too narrow. It is here to reproduce the sources.
+share one path, so intervals from it are too narrow. The sources do not say where the Gaussian
+starts, so the other reading is here too: from the latent size at the survey before.
 """
 
 import math
@@ -47,6 +48,28 @@ def _all(data: Data, rates: Array, datasets: Array) -> Array:
                         total += poisson_of_gaussian(count, fraction * mean, fraction**2 * variance)
                         total -= data.log_factorial[row]
             out[i, point] = total
+    return out
+
+
+@kernel
+def conditioned_likelihood(data: Data, rates: Array, datasets: Array) -> Array:
+    """For Poisson surveys from a known start. Each latent size is kept as a mean and variance."""
+    out = np.zeros(rates.shape[:2])
+    for i, dataset in enumerate(datasets):
+        for point in range(rates.shape[1]):
+            for s in range(data.series[dataset], data.series[dataset + 1]):
+                c = row_of(rates[i, point, data.group[s]])
+                time, mean, variance = data.start_time[s], data.start_mean[s], 0.0
+                for row in range(data.rows[s], data.rows[s + 1]):
+                    mean, variance = propagate(c, mean, variance, data.time[row] - time)
+                    time, y, f = data.time[row], data.counts[row], data.fraction[row]
+                    m, v = f * mean, f**2 * max(variance, _SMALLEST_VARIANCE)
+                    log_p = poisson_of_gaussian(y, m, v)
+                    out[i, point] += log_p - data.log_factorial[row]
+                    # The second moment follows from the first, by Stein's identity.
+                    first = math.exp(poisson_of_gaussian(y + 1, m, v) - log_p)
+                    second = (m - v) * first + (y + 1) * v
+                    mean, variance = first / f, min(max(second - first**2, 0.0), v) / f**2
     return out
 
 

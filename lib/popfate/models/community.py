@@ -52,6 +52,11 @@ class Community:
         death_slope = (death / ceiling)[:, None] * np.asarray(self.beta)
         return birth, birth_slope, death, death_slope
 
+    def rates(self, n: Array) -> tuple[Array, Array]:
+        """Births and deaths per unit time, for sizes with the species on their last axis."""
+        birth, birth_slope, death, death_slope = self.per_head()
+        return n * np.maximum(birth - n @ birth_slope.T, 0), n * (death + n @ death_slope.T)
+
     def starting_sizes(self, n0: ArrayLike) -> Array:
         sizes = np.asarray(n0, dtype=float)
         if sizes.shape != (self.species,) or not np.isfinite(sizes).all() or (sizes < 0).any():
@@ -62,10 +67,8 @@ class Community:
         """Sizes under the Lotka-Volterra equations (thesis eq. 2.7), time by species."""
         from scipy.integrate import odeint
 
-        birth, birth_slope, death, death_slope = self.per_head()
-
         def change(n: Array, _time: float) -> Array:
-            return n * (np.maximum(birth - birth_slope @ n, 0) - death - death_slope @ n)
+            return np.subtract(*self.rates(n))
 
         start, steps = self.starting_sizes(n0), np.r_[0.0, as_times(times)]
         return odeint(change, start, steps, rtol=1e-10, atol=1e-10, mxstep=100_000)[1:]

@@ -1,6 +1,7 @@
 """Communities of fixed size in a fluctuating environment: lottery, Moran and forest."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -33,6 +34,17 @@ class Lottery:
         """Values of e^s and their chances; for a Gaussian, Gauss-Hermite nodes."""
         nodes, weights = np.polynomial.hermite_e.hermegauss(24 if self.gaussian else 2)
         return np.exp(self.s0 + self.sigma * nodes), weights / weights.sum()
+
+    def moments(self) -> tuple[tuple[Any, Any, Any], ...]:
+        """A rare invader's growth, Vd and Ve in one step: on the scale of n, then of ln n."""
+        fitness, weights = self.environments()
+        factor = 1 - self.delta + self.delta * fitness
+        scatter = self.delta * (1 - self.delta + fitness)  # per head: survival, and recruits
+        scales = ((factor - 1, scatter), (np.log(factor), scatter / factor**2))
+        return tuple(
+            (weights @ step, weights @ noise, weights @ (step - weights @ step) ** 2)
+            for step, noise in scales
+        )
 
     def share_of_gaps(self, n: Array, fitness: Array) -> Array:
         return n * fitness / (n * fitness + (self.community or np.inf) - n)

@@ -48,8 +48,9 @@ def coefficients(
     streams: Streams, *, alpha12: float, alpha21: float, generations: int, replicates: int
 ) -> Fields:
     model = replace(LECTURE, alpha12=alpha12, alpha21=alpha21)
-    extinct, status = np.full((2, replicates), np.nan), "ok"
+    extinct, settled, status = np.full((2, replicates), np.nan), np.full(2, np.nan), "ok"
     try:
+        settled = model.run(n0=START, generations=generations, offspring="mean")[0, -1]
         runs = model.run(
             n0=START,
             generations=generations,
@@ -63,5 +64,6 @@ def coefficients(
     return {
         "species": _SPECIES,
         "relationship": Field(model.relationship, "relationship of the species"),
+        "deterministic": Field(settled, "last deterministic size", "individuals", ("species",)),
         "status": Field(status, "ok, or why there is no result"),
     } | averaged("extinct", extinct, "probability of extinction", dims=("species",))

@@ -3,8 +3,9 @@
 from functools import partial
 
 import numpy as np
+import xarray as xr
 
-from popfate.studies.claims import Claims, Cubes, Finding, NotTestable, at, percent
+from popfate.studies.claims import Bound, Claims, Cubes, Finding, Near, NotTestable, Value, at
 
 claims = Claims()
 SOURCE = "Lecture notes (2021)"
@@ -33,48 +34,50 @@ TABLES: dict[tuple[str, str], list[list[float]]] = {
 
 def _table(cubes: Cubes, example: str, kind: str) -> Finding:
     ours = at(cubes["examples"], example=example, generation=range(10))[kind].values
-    gap = np.abs(ours.T - TABLES[example, kind]).max()
-    return Finding(
-        f"{ours[-1, 0]:.7g}, {ours[-1, 1]:.7g}",
-        bool(gap <= 5.01e-6),
-        f"Row 10 is shown. Over all ten rows the largest difference is {gap:.1g}.",
-    )
+    return Finding(Value(ours), "All ten rows are compared; the last is shown.")
 
 
-for (_example, _kind), (_first, _second) in TABLES.items():
-    claims(SOURCE, f"Table: {_example}, {_kind}", f"{_first[-1]}, {_second[-1]}")(
-        partial(_table, example=_example, kind=_kind)
-    )
+for (_example, _kind), _rows in TABLES.items():
+    claims(
+        SOURCE,
+        f"Table: {_example}, {_kind}",
+        Near(np.transpose(_rows), 5.01e-6 * (_kind != "rounded"), "{:.7g}", wrong_by=1e-4),
+    )(partial(_table, example=_example, kind=_kind))
 
 
-def _end(cubes: Cubes, example: str) -> list[float]:
-    sizes = at(cubes["examples"], example=example).deterministic.values
+@claims(
+    SOURCE, "With small coefficients both species settle near capacity", Near(100, 15, "{:.1f}")
+)
+def coexistence(cubes: Cubes) -> Finding:
+    sizes = at(cubes["examples"], example="coexistence").deterministic.values
     if np.abs(sizes[-1] - sizes[-2]).max() > 0.05:
         raise NotTestable("The run is too short to settle.")
-    return sizes[-1].tolist()
+    return Finding(Value(sizes[-1]), "With the coefficients of its tables.")
 
 
-@claims(SOURCE, "With small coefficients both species settle near capacity", "near 100")
-def coexistence(cubes: Cubes) -> Finding:
-    first, second = _end(cubes, "coexistence")
-    return Finding(
-        f"{first:.1f}, {second:.1f}", min(first, second) > 80, "We read near as above 80."
-    )
+def _much_higher(cubes: Cubes) -> dict[str, xr.Dataset]:
+    """The lecture says only that alpha12 is much higher than alpha21. From 1, none is kept."""
+    cube = at(cubes["coefficients"], alpha21=0.1, species=1)
+    return {f"α12 = {a:g}": at(cube, alpha12=a) for a in (0.9, 0.7, 0.5)}
 
 
-@claims(SOURCE, "A strong competitor keeps species 1 low", "low numbers")
+@claims(
+    SOURCE, "A strong competitor keeps species 1 low", Bound("below", 25, "low numbers", "{:.1f}")
+)
 def suppression(cubes: Cubes) -> Finding:
-    first, second = _end(cubes, "suppression")
     return Finding(
-        f"{first:.1f}, {second:.1f}", 1 < first < 25, "With our α12 = 0.9; low is under 25."
+        {name: Value(one.deterministic) for name, one in _much_higher(cubes).items()},
+        "The lecture gives no α12. Low is under a quarter of capacity.",
     )
 
 
-@claims(SOURCE, "With Poisson offspring the suppressed species can die out", "goes extinct")
+@claims(
+    SOURCE,
+    "With Poisson offspring the suppressed species dies out",
+    Bound("above", 0.05, "in its one run", "{:.1%}"),
+)
 def stochastic_extinction(cubes: Cubes) -> Finding:
-    end = at(cubes["examples"], example="suppression", species=1).isel(generation=-1)
     return Finding(
-        percent(float(end.extinct), float(end.extinct_error)),
-        bool(end.extinct > 0) and bool(end.deterministic > 1),
-        f"Of runs by generation {int(end.generation)}, while the deterministic species persists.",
+        {name: Value(one.extinct, one.extinct_error) for name, one in _much_higher(cubes).items()},
+        "The share of runs extinct by the last generation.",
     )

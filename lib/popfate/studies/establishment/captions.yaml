@@ -4,12 +4,16 @@ fig1: >-
   on day 4, simulated (bars) and from the master equation (lines).
 fig2: >-
   Predictability: the chance that a population has the deterministic outcome (alive if α < 1,
-  extinct if α > 1), simulated and exact. Grey marks α = 1, which has no such outcome.
+  extinct if α > 1), simulated and exact. The dashed line marks α = 1, which has no such outcome.
+  The points in panel a are the cases of Fig. 1.
 fig3: >-
   Predictive ability: the mean posterior probability of the deterministic outcome, under four
-  states of knowledge of the invader's traits. The top row is the paper's likelihood and measure.
-  The lower two rows ask whether the invader grows when rare, which is the real threshold once K is
-  uncertain. Grey marks α = 1. At δ < 1 the largest α lie beyond the end of the flat prior.
+  states of knowledge of the invader's traits. The top row is the paper's four panels. The lower row
+  uses the filter, and asks whether the invader grows when rare, which is the real threshold once K
+  is uncertain. Grey marks α = 1.
+product: >-
+  Predictive ability over the whole product of competition, noise and the width σ of the priors on
+  the traits, by both likelihoods and both measures. Grey marks α = 1.
 fig4: >-
   Estimates of α as the priors on the traits widen. Boxes hold the posterior means of the data sets
   (median, quartiles, and whiskers to 1.5 interquartile ranges). Right: the mean posterior sd, with
@@ -35,7 +39,8 @@ thesis_fig2_5: >-
   The mean posterior probability of the wrong outcome, with known traits. Grey marks α = 1.
 coverage: >-
   How often the 95% interval for α holds the truth, with known traits. Titles give the mean over
-  the grid. The published likelihood treats surveys of one path as independent.
+  the grid. As printed, eq. 9 treats surveys of one path as independent; conditioned, each Gaussian
+  starts from the size before. The intervals are ours: the paper reports none.
 fixed_resident: >-
   Holding the resident at its capacity (lines) against simulating both species (points, with two
   standard errors). The bottom row shows how far the resident really moves.

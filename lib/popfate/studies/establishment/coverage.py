@@ -5,18 +5,20 @@ from typing import Any
 from popfate.grid.cell import Fields, Streams
 from popfate.likelihoods.exact import exact_likelihood
 from popfate.likelihoods.filter import filter_likelihood
-from popfate.likelihoods.published import published_likelihood
+from popfate.likelihoods.published import conditioned_likelihood, published_likelihood
 from popfate.studies.establishment.design import invader
-from popfate.studies.establishment.scoring import known_traits, score, simulated_data
+from popfate.studies.establishment.readings import source_fit
+from popfate.studies.establishment.scoring import score, simulated_data
 
 
 def coverage(streams: Streams, *, delta: float, alpha: float, **surveys: Any) -> Fields:
     model = invader(delta, alpha)
-    data, fit = simulated_data(model, streams("data"), series=1, **surveys), known_traits(model)
+    data, fit = simulated_data(model, streams("data"), series=1, **surveys), source_fit(model)
     filtered = fit.with_known_traits(data, filter_likelihood)
     posteriors = {
         "published": fit.with_known_traits(data, published_likelihood),
         "filter": filtered,
         "exact": fit.with_known_traits(data, exact_likelihood, near=filtered),
+        "conditioned": fit.with_known_traits(data, conditioned_likelihood),
     }
     return score(fit, posteriors, alpha)

@@ -3,10 +3,18 @@
 from typing import Any
 
 from popfate.grid.cell import Fields, Streams
+from popfate.likelihoods.data import Likelihood
 from popfate.likelihoods.filter import filter_likelihood
-from popfate.likelihoods.published import published_likelihood
+from popfate.likelihoods.published import conditioned_likelihood, published_likelihood
 from popfate.studies.establishment.design import invader
-from popfate.studies.establishment.scoring import known_traits, score, simulated_data
+from popfate.studies.establishment.readings import source_fit
+from popfate.studies.establishment.scoring import score, simulated_data
+
+LIKELIHOODS: dict[str, Likelihood] = {
+    "published": published_likelihood,
+    "conditioned": conditioned_likelihood,
+    "filter": filter_likelihood,
+}
 
 
 def fits(
@@ -17,14 +25,21 @@ def fits(
     scenario: str,
     sigma: float,
     effective_size: int,
+    likelihoods: list[str],
+    reading: str = "closest",
     **surveys: Any,
 ) -> Fields:
     model = invader(delta, alpha)
     # Every prior meets the same data, so that differences between priors are not noise.
-    data = simulated_data(model, streams("data", ignoring=["scenario", "sigma"]), **surveys)
-    fit = known_traits(model).doubting("" if scenario == "known" else scenario, sigma)
+    random = streams("data", ignoring=["scenario", "sigma", "reading"])
+    data, fit = (
+        simulated_data(model, random, **surveys),
+        source_fit(model, reading, scenario, sigma),
+    )
     posteriors = {
-        name: fit.posteriors(data, likelihood, effective_size=effective_size, random=streams(name))
-        for name, likelihood in (("published", published_likelihood), ("filter", filter_likelihood))
+        name: fit.posteriors(
+            data, LIKELIHOODS[name], effective_size=effective_size, random=streams(name)
+        )
+        for name in likelihoods
     }
     return score(fit, posteriors, alpha)

@@ -10,7 +10,6 @@ from popfate.inference.posterior import Posterior
 from popfate.likelihoods.data import Data, Surveys, prepare
 from popfate.models.logistic import Invader
 from popfate.simulation.paths import simulate, survey
-from popfate.studies.establishment.design import CAPACITY
 
 
 def simulated_data(
@@ -26,12 +25,6 @@ def simulated_data(
     sizes = simulate(model, n0=n0, times=times, replicates=datasets * series, seed=random)
     surveys = Surveys.of(times, survey(sizes, fraction=fraction, seed=random), fraction)
     return prepare(surveys, n0=n0, dataset=np.arange(datasets).repeat(series))
-
-
-def known_traits(model: Invader) -> InvaderFit:
-    return InvaderFit(
-        birth=model.birth, death=model.death, capacity=CAPACITY, resident=model.resident, priors={}
-    )
 
 
 def score(fit: InvaderFit, posteriors: Mapping[str, list[Posterior]], alpha: float) -> Fields:

@@ -51,6 +51,19 @@ class FitGrid(Invasions):
     series: Axis[Count] = named("replicate series in a data set")
 
 
+class ReadingGrid(FitGrid):
+    reading: Axis[
+        Literal[
+            "closest",
+            "alpha up to N/K_R",
+            "median at the truth",
+            "sigma is a variance",
+            "K moves N",
+            "K moves birth and death",
+        ]
+    ] = named("reading of the source's priors")
+
+
 class Surveyed(Experiment):
     datasets: Replicates
     times: Axis[Positive]
@@ -60,6 +73,13 @@ class Surveyed(Experiment):
 class Fits(Surveyed):
     grid: FitGrid
     effective_size: int = Field(default=300, ge=50)
+    likelihoods: Axis[Literal["published", "conditioned", "filter"]] = Field(
+        ["published", "filter"]
+    )
+
+
+class Readings(Fits):
+    grid: ReadingGrid
 
 
 class Coverage(Surveyed):
@@ -73,8 +93,12 @@ class Study(Section):
     outcomes: Outcomes
     predictability: Predictability
     ability: Fits
+    product: Fits
     prior_width: Fits
     thesis_founders: Fits
     thesis_prior_width: Fits
     thesis_ability: Fits
     coverage: Coverage
+    worked_example: Readings
+    widening: Readings
+    capacity_alone: Readings

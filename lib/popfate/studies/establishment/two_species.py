@@ -54,6 +54,7 @@ def community(streams: Streams, *, delta: float, alpha: float, n0: int, replicat
         | averaged(
             "invader_full", invaders, "mean size in the full process", "individuals", by_time
         )
+        | averaged("resident_mean", residents / CAPACITY, "mean resident size over K", dims=by_time)
         | averaged("invader_fixed", alone.T, "mean size, resident fixed", "individuals", by_time)
         | averaged("extinct_full", invaders == 0, "share extinct in the full process", dims=by_time)
     )

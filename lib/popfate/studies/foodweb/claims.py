@@ -3,13 +3,15 @@
 import math
 from functools import partial
 
+import numpy as np
 import xarray as xr
 
-from popfate.analyses.lifetimes.mean_time import ALL_GONE, EXTRAPOLATED, NONE_LOST, OK
-from popfate.studies.claims import Claims, Cubes, Finding, NotTestable, at, published_cube
+from popfate.analyses.lifetimes.mean_time import ALL_GONE, OK
+from popfate.studies.claims import Bound, Claims, Cubes, Finding, Near, Value, at, published_cube
+from popfate.studies.foodweb.survival import FINITE_BELOW, mass_line
 
 claims = Claims()
-SOURCE = "Thesis §4.4"
+SOURCE, WEEKS = "Thesis §4.4", "{:.2f}"
 # The same data and model should give the same number, to the thesis's one decimal.
 _ROUNDING = 0.1
 _MEANS = {
@@ -33,24 +35,18 @@ _MEANS = {
 }
 
 
-def _species_mean(cubes: Cubes, species: str, published: float) -> Finding:
+def _species_mean(cubes: Cubes, species: str) -> Finding:
     fit = published_cube(cubes, "survival").sel(treatment="pooled", species=species)
     status, (least, most) = fit.status.item(), fit.bound.values
     if status == OK:
         lower, upper = fit.interval.values
-        return Finding(
-            f"{float(fit.mean_time):.2f} ± {float(fit.sd):.2f}",
-            abs(float(fit.mean_time) - published) <= _ROUNDING,
-            f"95% interval {lower:.2f} to {upper:.2f} weeks.",
-        )
-    bound = f"over {least:.2f}" if math.isinf(most) else f"{least:.2f} to {most:.2f}"
-    if 0 < published < math.inf and least <= published <= most:
-        raise NotTestable(f"{status.capitalize()}: any mean from {bound} weeks fits these jars.")
-    expected = (
-        (NONE_LOST, EXTRAPOLATED) if math.isinf(published) else (ALL_GONE,) * (published == 0)
-    )
+        return Finding(Value(fit.mean_time), f"95% interval {lower:.2f} to {upper:.2f} weeks.")
+    if status == ALL_GONE or math.isinf(most):
+        lost = 1 - float(fit.observed[-1])
+        return Finding(Value(fit.plain_mean), f"It died out in {lost:.0%} of the jars.")
     return Finding(
-        bound, status in expected, f"{status.capitalize()}, so we give a bound and no estimate."
+        Value(least, up_to=most),
+        f"These jars fix no shape. An optimiser stops at {float(fit.plain_mean):.2f}.",
     )
 
 
@@ -58,43 +54,66 @@ for _species, _weeks in _MEANS.items():
     claims(
         "Thesis Fig. 4.1",
         f"Mean extinction time of {_species}, in weeks",
-        f"{_weeks:g}".replace("inf", "∞"),
-    )(partial(_species_mean, species=_species, published=_weeks))
+        Near(_weeks, _ROUNDING, WEEKS, wrong_by=0.3)
+        if math.isfinite(_weeks)
+        else Bound("above", FINITE_BELOW, "∞", "{:.0f}"),
+    )(partial(_species_mean, species=_species))
 
 
-def _treatment_mean(cubes: Cubes, treatment: str, published: float) -> Finding:
-    means = published_cube(cubes, "survival").mean_time.sel(treatment=treatment)
+def _treatment_mean(cubes: Cubes, treatment: str) -> Finding:
+    means = published_cube(cubes, "survival").plain_mean.sel(treatment=treatment)
     return Finding(
-        f"{float(means.mean()):.2f}",
-        abs(float(means.mean()) - published) <= _ROUNDING,
-        f"Over the {int(means.count())} of 17 species whose mean is identified "
-        "here. The thesis does "
-        "not say how it counted the others, which decides the average.",
+        {
+            f"means under {longest} weeks": Value(means.where(means < longest).mean())
+            for longest in (30, FINITE_BELOW)
+        },
+        "The thesis does not say which means it counts as finite; the longest it prints is 23.",
     )
 
 
 for _treatment, _weeks in {"LL": 5.2, "LH": 4.12, "HL": 1.35, "HH": 3.4}.items():
-    claims(SOURCE, f"Average mean time in treatment {_treatment}, in weeks", f"{_weeks:g}")(
-        partial(_treatment_mean, treatment=_treatment, published=_weeks)
-    )
+    claims(
+        SOURCE,
+        f"Average mean time in treatment {_treatment}, in weeks",
+        Near(_weeks, _ROUNDING, WEEKS, wrong_by=0.3),
+    )(partial(_treatment_mean, treatment=_treatment))
 
 
-@claims(SOURCE, "Body size has no effect: intercept and slope on log mass", "4.9 ± 4.7, 0.37 ± 1")
+def _mass_lines(cubes: Cubes) -> dict[str, list[float]]:
+    cube = published_cube(cubes, "survival").sel(treatment="pooled")
+    means = {
+        "our fits": cube.plain_mean.values,
+        "its printed means": np.array([_MEANS[name] for name in cube.species.values]),
+    }
+    return {
+        f"{whose}, {name}": mass_line(log(cube.mass.values), np.where(y < FINITE_BELOW, y, np.nan))
+        for whose, y in means.items()
+        for name, log in (("ln mass", np.log), ("log10 mass", np.log10))
+    }
+
+
+@claims(
+    SOURCE, "Body size has no significant effect", Bound("above", 0.05, "p = 0.7", "p = {:.2f}")
+)
 def body_size(cubes: Cubes) -> Finding:
-    line = published_cube(cubes, "survival").size_line.sel(treatment="pooled", among="all")
-    intercept, intercept_sd, slope, slope_sd, p = line.values
+    lines = _mass_lines(cubes)
+    return Finding({name: Value(line[4]) for name, line in lines.items()}, "Over the finite means.")
+
+
+@claims(SOURCE, "Intercept and slope of mean time on log mass", Near([4.9, 0.37], _ROUNDING, WEEKS))
+def body_size_line(cubes: Cubes) -> Finding:
     return Finding(
-        f"{intercept:.1f} ± {intercept_sd:.1f}, {slope:.2f} ± {slope_sd:.2f}",
-        p > 0.05 and abs(intercept - 4.9) < 4.7 and abs(slope - 0.37) < 1,
-        f"p = {p:.2f}, over the species with an identified mean; both within the published errors.",
+        {name: Value([line[0], line[2]]) for name, line in _mass_lines(cubes).items()},
+        "Over the finite means.",
     )
 
 
-@claims(SOURCE, "Species left in a jar at the end", "2 to 8")
+@claims(SOURCE, "Species left in a jar at the end", Near([2, 8], 0, "{:g}", wrong_by=1))
 def richness(cubes: Cubes) -> Finding:
     left = published_cube(cubes, "survival").final_richness
-    found = int(left.min()), int(left.max())
-    return Finding("{} to {}".format(*found), found == (2, 8), f"Over {left.size} jars.")
+    return Finding(
+        Value([left.min(), left.max()]), f"The fewest and the most, of {left.size} jars."
+    )
 
 
 def _cuts(cubes: Cubes) -> xr.Dataset:
@@ -107,29 +126,45 @@ def _cuts(cubes: Cubes) -> xr.Dataset:
     return cube.assign(by_environment=species - environment, by_interactions=environment - both)
 
 
-@claims(SOURCE, "The environment improves predictions more than interactions do", "yes")
+@claims(
+    SOURCE,
+    "The environment improves predictions more than interactions do",
+    Bound("above", 1, "yes", "{:.1f} times"),
+)
 def environment_first(cubes: Cubes) -> Finding:
     real = at(_cuts(cubes), jars=0)
-    first, second = float(real.by_environment.mean()), float(real.by_interactions.mean())
     return Finding(
-        f"{first:.2f} against {second:.2f} weeks",
-        first > second,
-        "Mean fall in the error of the predicted week, over "
-        f"{int(real.by_environment.count())} species.",
+        {
+            name: Value(summary.by_environment / summary.by_interactions)
+            for name, summary in (
+                ("the largest gains", real[["by_environment", "by_interactions"]].max()),
+                ("the mean gains", real[["by_environment", "by_interactions"]].mean()),
+            )
+        },
+        f"Falls in the error of the predicted week, of {int(real.by_environment.count())} species.",
     )
 
 
-@claims(SOURCE, "P. caudatum gains most from the number of competitors", "the only real gain")
+@claims(
+    SOURCE,
+    "Only P. caudatum really gains from the number of competitors",
+    Bound("above", 2, "the only one", "{:.2f} times"),
+)
 def caudatum(cubes: Cubes) -> Finding:
     cuts = _cuts(cubes)
     real, null = at(cuts, jars=0), cuts.sel(species="p.caudatum", jars=slice(1, None))
-    own = real.sel(species="p.caudatum")
+    own, others = (
+        real.by_interactions.sel(species="p.caudatum"),
+        real.drop_sel(species="p.caudatum"),
+    )
     return Finding(
-        f"{float(own.by_interactions):.2f} weeks",
-        real.by_interactions.idxmax().item() == "p.caudatum",
-        f"The largest gain is that of {real.by_interactions.idxmax().item()}. But jars with no "
-        f"interactions give P. caudatum {float(null.by_interactions.mean()):.2f} "
-        "weeks too. In the hazard "
-        f"model, its log hazard ratio per competitor is {float(own.hazard_effect):.2f} ± "
-        f"{float(own.hazard_effect_sd):.2f}.",
+        {
+            f"against the next, {others.by_interactions.idxmax().item()}": Value(
+                own / others.by_interactions.max()
+            ),
+            "against the median species": Value(own / others.by_interactions.median()),
+        },
+        f"Its gain of {float(own):.2f} weeks over that of others. The thesis compares a selection "
+        "that its text does not list. Jars with no interactions give P. caudatum "
+        f"{float(null.by_interactions.mean()):.2f} weeks too.",
     )

@@ -13,7 +13,7 @@ from popfate.arrays import Array
 from popfate.grid.cell import Field, Fields, Streams, averaged
 from popfate.likelihoods.weibull import cumulative_hazard, interval_log_probability
 from popfate.studies.foodweb.jars import Jars, experiment
-from popfate.studies.foodweb.web import SPECIES, WEB, WEEKS
+from popfate.studies.foodweb.web import SPECIES, WEB, WEEKS, labels
 
 MODELS = ("species", "environment", "randomised", "interactions")
 # Most species have a treatment with no extinctions, where an effect would run to infinity. A
@@ -76,7 +76,7 @@ def interactions(streams: Streams, *, jars: int, folds: int, weeks: str | None =
     each = ("species",)
     return (
         {
-            "species": Field(SPECIES, "species", dims=each),
+            "species": Field(labels(real=weeks is not None), "species", dims=each),
             "model": Field(MODELS, "covariates in eq. 4.2", dims=("model",)),
             "approach": Field(["eq. 4.2", "hazard"], "model of interactions", dims=("approach",)),
             "predator": Field(

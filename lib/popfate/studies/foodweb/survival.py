@@ -3,16 +3,35 @@
 from dataclasses import astuple
 
 import numpy as np
+from scipy.optimize import minimize
+from scipy.special import gamma
 
 from popfate.analyses.lifetimes.mean_time import fit_mean_time
 from popfate.arrays import Array
 from popfate.grid.cell import Field, Fields, Streams, averaged
 from popfate.inference.regression import regress
+from popfate.likelihoods.weibull import interval_log_probability
 from popfate.studies.foodweb.jars import body_masses, experiment
-from popfate.studies.foodweb.web import BASAL, GROUPS, SPECIES, TREATMENTS, WEB, WEEKS
+from popfate.studies.foodweb.web import BASAL, GROUPS, SPECIES, TREATMENTS, WEB, WEEKS, labels
+
+# Ten times the experiment. The thesis prints long means as infinite, but gives no limit.
+FINITE_BELOW = 10 * WEEKS
 
 
-def _line(log_mass: Array, means: Array) -> list[float]:
+def _plain_mean(lower: Array, upper: Array) -> float:
+    """Wherever an optimiser stops, as in the thesis, whether or not the jars identify it."""
+    if not lower.any() or np.isinf(upper).all():
+        return np.inf if lower.any() else 0.0
+
+    def cost(logs: Array) -> float:
+        return -interval_log_probability(lower, upper, logs[0], np.exp(logs[1])).sum()
+
+    with np.errstate(all="ignore"):
+        scale, shape = np.exp(minimize(cost, [0.0, 0.0], method="Nelder-Mead").x)
+        return float(scale * gamma(1 + 1 / shape))
+
+
+def mass_line(log_mass: Array, means: Array) -> list[float]:
     """Intercept and slope, each with its standard error, and the slope's p value."""
     if (line := regress(log_mass, means)) is None:
         return [np.nan] * 5
@@ -36,17 +55,24 @@ def survival(streams: Streams, *, weeks: str | None = None, sizes: str | None = 
     ).transpose(2, 0, 1)
     group = np.repeat(list(GROUPS), [len(names) for names in GROUPS.values()])
     chosen = [group != "", group != "predators", *(group == name for name in GROUPS)]
-    lines = [[_line(np.log(mass[some]), row[some]) for some in chosen] for row in mean]
+    plain = np.array(
+        [
+            [_plain_mean(*(end[rows] for end in jars.intervals(s))) for s in range(len(SPECIES))]
+            for rows in subsets
+        ]
+    )
+    finite = np.where(plain < FINITE_BELOW, plain, np.nan)
+    lines = [[mass_line(np.log(mass[some]), row[some]) for some in chosen] for row in finite]
     alive = jars.last_seen[:, :, None] >= checks
     richness = np.array([np.where(rows[:, None], alive.sum(axis=1), np.nan).T for rows in subsets])
     each, by_week = ("treatment", "species"), ("treatment", "species", "week")
-    foods = [*SPECIES, *BASAL]
+    foods, names = [*SPECIES, *BASAL], labels(real=weeks is not None)
     return {
         "treatment": Field(
             ["pooled", *TREATMENTS], "temperature, then energy: low or high", dims=("treatment",)
         ),
-        "species": Field(SPECIES, "species", dims=("species",)),
-        "food": Field(foods, "food", dims=("food",)),
+        "species": Field(names, "species", dims=("species",)),
+        "food": Field([*names, *BASAL], "food", dims=("food",)),
         "week": Field(checks, "check", "week", ("week",)),
         "among": Field(
             ["all", "bacterivores", *GROUPS], "species in the regression", dims=("among",)
@@ -65,6 +91,7 @@ def survival(streams: Streams, *, weeks: str | None = None, sizes: str | None = 
             [[fit.status for fit in row] for row in fits], "ok, or why there is no mean", dims=each
         ),
         "mean_time": Field(mean, "mean extinction time", "week", each),
+        "plain_mean": Field(plain, "fitted mean, identified or not", "week", each),
         "sd": Field(sd, "its standard error", "week", each),
         "interval": Field([lower, upper], "its 95% interval", "week", ("end", *each)),
         "bound": Field(

@@ -22,3 +22,14 @@ WEB = FoodWeb(frozenset((consumer, food) for consumer, foods in _DIETS.items() f
 # Low or high temperature (15 or 20 °C), then low or high energy (0.275 or 0.825 g/L).
 TREATMENTS = ("LL", "LH", "HL", "HH")
 WEEKS, REPLICATES = 8, 50
+
+
+def labels(*, real: bool) -> list[str]:
+    """A stand-in's species are named by their trophic group alone."""
+    if real:
+        return SPECIES
+    return [
+        f"{'predator ' if group == 'predators' else f'species {group}'}{letter}"
+        for group, names in GROUPS.items()
+        for letter in "abcd"[: len(names)]
+    ]

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from popfate.analyses.steps import Estimator, dwell_time, steps_of
+from popfate.analyses.steps import Estimator, Noise, dwell_time, steps_of
 from popfate.arrays import Array
 from popfate.errors import InputError
 from popfate.exact.chains import exact_chances
@@ -93,7 +93,21 @@ def _chances(
 def lottery(
     streams: Streams, *, n0: list[int], target: int, series: int, paths: int, **parameters: Any
 ) -> Fields:
-    return _chances(Lottery(**parameters), streams, n0, target, series, paths)
+    model = Lottery(**parameters)
+    in_n, in_log = (Noise(*one) for one in model.moments())
+    known = [
+        diffusion_chance(n0, target, **in_n._asdict()),
+        wkb_chance(n0, target, **in_log._asdict()),
+    ]
+    return _chances(model, streams, n0, target, series, paths) | {
+        "from_moments": Field(
+            known, "chance by formula, from exact moments", dims=("formula", "n0")
+        ),
+        "exact_noise": Field([in_n, in_log], "exact growth, Vd, Ve", dims=("scale", "parameter")),
+        "exact_growth_rate": Field(
+            in_log.growth / model.delta, "exact mean growth rate when rare", "1/generation"
+        ),
+    }
 
 
 def moran(

@@ -6,56 +6,76 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from popfate.exact.invasion import diffusion_chance, wkb_chance
-from popfate.studies.claims import Claims, Cubes, Finding, at
+from popfate.arrays import Array
+from popfate.studies.claims import Bound, Claims, Cubes, Finding, Near, Value, at
 
 claims = Claims()
-SOURCE = "Pande et al. 2022"
+SOURCE, PERCENT = "Pande et al. 2022", "{:.1%}"
 # The paper says "within small error". We take that as a mean relative error below this.
 _SMALL = 0.1
+# A step along a path must move both the growth rate and the chance by this factor.
+_CLEARLY = 1.05
+_PARAMETERS = {"predicted": "parameters inferred", "from_moments": "parameters exact"}
 
 
-def _errors(cube: xr.Dataset, formula: str) -> xr.DataArray:
-    return abs(cube.predicted.sel(formula=formula) / cube.true.where(cube.true > 0) - 1)
+def _mean_errors(cube: xr.Dataset, formula: str) -> dict[str, Value]:
+    truth = cube.true.where(cube.true > 0)
+    return {
+        words: Value(abs(cube[name].sel(formula=formula) / truth - 1).mean())
+        for name, words in _PARAMETERS.items()
+        if name in cube
+    }
 
 
-@claims(f"{SOURCE}, Fig. 2", "WKB holds under strong fluctuations, where diffusion fails", "yes")
-def wkb_holds(cubes: Cubes) -> Finding:
-    strong = at(cubes["lottery"], delta=0.5, sigma=1)
-    wkb, diffusion = (float(_errors(strong, name).mean()) for name in ("wkb", "diffusion"))
-    inside = cubes["lottery"].sel(delta=slice(0.5), sigma=slice(1))
+def _when_strong(cubes: Cubes, formula: str) -> Finding:
     return Finding(
-        f"errors of {wkb:.1%} and {diffusion:.1%}",
-        wkb < _SMALL < diffusion,
-        "Mean error against the exact lottery chain at δ = 0.5 and σ = 1. For δ up to 0.5 and σ up "
-        f"to 1, the worst WKB error is {float(_errors(inside, 'wkb').max()):.1%}.",
+        _mean_errors(at(cubes["lottery"], delta=0.5, sigma=1), formula),
+        "Mean error against the exact lottery chain at δ = 0.5 and σ = 1.",
     )
 
 
-@claims(f"{SOURCE}, Fig. 3", "The chance can fall while the mean growth rate rises", "yes")
+for _formula, _text, _side in (
+    ("wkb", "WKB holds under strong fluctuations", "below"),
+    ("diffusion", "The diffusion formula fails there", "above"),
+):
+    claims(f"{SOURCE}, Fig. 2", _text, Bound(_side, _SMALL, "yes", PERCENT))(
+        partial(_when_strong, formula=_formula)
+    )
+
+
+def longest_contrary_path(metric: Array, chance: Array) -> int:
+    """The most steps, from cell to cell, that each raise `metric` and lower `chance`."""
+    steps = np.zeros(metric.size, dtype=int)
+    for cell in np.argsort(metric):
+        before = (metric * _CLEARLY < metric[cell]) & (chance > chance[cell] * _CLEARLY)
+        steps[cell] = steps[before].max(initial=-1) + 1
+    return int(steps.max())
+
+
+@claims(
+    f"{SOURCE}, Fig. 3",
+    "Along some path the chance falls while the mean growth rate rises",
+    Bound("above", 1.5, "yes", "{:g} steps"),
+)
 def chance_against_growth(cubes: Cubes) -> Finding:
-    cube = at(cubes["lottery"], s0=0, n0=1).stack(cell=["delta", "sigma"])
-    growth, chance = cube.growth_rate.values, cube.exact.values
-    # A margin keeps out pairs whose order is the noise of inferring the growth rate.
-    falls = np.where(growth[None] > growth[:, None] + 0.01, chance[:, None] / chance[None], 0)
-    a, b = (cube.isel(cell=i) for i in np.unravel_index(falls.argmax(), falls.shape))
+    cube = at(cubes["lottery"], s0=0, n0=1, formula="wkb").stack(cell=["delta", "sigma"])
+    cube = cube.isel(cell=cube.sigma.values > 0)
+    by_growth, by_formula = (
+        longest_contrary_path(metric.values, cube.exact.values)
+        for metric in (cube.exact_growth_rate, cube.from_moments)
+    )
     return Finding(
-        f"growth {float(a.growth_rate):.3f} to {float(b.growth_rate):.3f}, "
-        f"chance {float(a.exact):.3f} to {float(b.exact):.3f}",
-        bool(falls.max() > 1),
-        f"From δ = {float(a.delta):g}, σ = {float(a.sigma):g} to δ = {float(b.delta):g}, "
-        f"σ = {float(b.sigma):g}. Growth is per generation.",
+        Value(by_growth),
+        "The longest path whose every step moves both exact values by 5%. With the WKB formula in "
+        f"place of the growth rate, it has {by_formula}.",
     )
 
 
 def _collapse(cubes: Cubes, name: str) -> Finding:
-    errors = _errors(cubes[name], "wkb")
     truth = "simulation" if name == "forest" else "the exact chain"
     return Finding(
-        f"mean error {float(errors.mean()):.1%}",
-        float(errors.mean()) < _SMALL,
-        f"Against {truth} at {int(errors.count())} points; the worst is {float(errors.max()):.0%}. "
-        f"We read small error as a mean below {_SMALL:.0%}.",
+        _mean_errors(cubes[name], "wkb"),
+        f"Mean error against {truth}, at {cubes[name].true.size} points.",
     )
 
 
@@ -63,39 +83,37 @@ for _figure, _name in enumerate(("lottery", "Moran", "forest"), 3):
     claims(
         f"{SOURCE}, Fig. {_figure}",
         f"WKB collapses onto the diagonal: {_name} model",
-        "small error",
+        Bound("below", _SMALL, "small error", PERCENT),
     )(partial(_collapse, name=_name.lower()))
 
 
-@claims(SOURCE, "In a fixed environment both formulas give Haldane and Kimura's", "the limit")
+@claims(
+    SOURCE,
+    "In a fixed environment both formulas give Haldane and Kimura's",
+    Near(1, _SMALL, "{:.3f}", "a ratio of 1"),
+)
 def fixed_environment(cubes: Cubes) -> Finding:
     cell = at(cubes["lottery"], delta=0.2, s0=0.1, sigma=0, n0=1)
+    mean, vd, _ = cell.exact_noise.values[0]
     target = json.loads(cell.attrs["config"])["target"]
-    (mean, vd, _), in_log = cell.noise.values
     classic = np.expm1(-2 * mean / vd) / np.expm1(-2 * mean * target / vd)
-    ours = [
-        float(formula(1, target, growth=noise[0], demographic=noise[1], environmental=0))
-        for formula, noise in ((diffusion_chance, (mean, vd)), (wkb_chance, in_log))
-    ]
     return Finding(
-        f"diffusion {ours[0]:.4f}, WKB {ours[1]:.4f}",
-        all(
-            abs(value / truth - 1) < _SMALL
-            for value in ours
-            for truth in (classic, float(cell.exact))
-        ),
-        f"At δ = 0.2 and s0 = 0.1, with Ve = 0. The classic formula gives {classic:.4f}, and the "
-        f"exact chain {float(cell.exact):.4f}. WKB nears this limit only slowly as Ve falls.",
+        Value(cell.predicted / classic, cell.predicted_error / classic),
+        "Diffusion, then WKB, with all three parameters inferred from series, over the classic "
+        f"formula with exact ones ({classic:.4f}). The exact chain gives {float(cell.exact):.4f}.",
     )
 
 
-@claims(f"{SOURCE}, Fig. 4", "An inferior species can invade by the storage effect", "yes")
+@claims(
+    f"{SOURCE}, Fig. 4",
+    "An inferior species can invade by the storage effect",
+    Bound("above", 1, "yes", "{:.2f} × neutral"),
+)
 def storage_effect(cubes: Cubes) -> Finding:
     cell = at(cubes["moran"], s0=-0.1, n0=10).isel(delta=0, sigma=-1)
     neutral = 10 / json.loads(cell.attrs["config"])["target"]
     return Finding(
-        f"chance {float(cell.exact):.3f}",
-        float(cell.exact) > neutral,
-        f"Ten invaders with s0 = −0.1 and σ = {float(cell.sigma):g}. A neutral species has "
-        f"{neutral:g}, and this one in a fixed environment {float(cell.steady):.0e}.",
+        Value(cell.exact / neutral),
+        f"Ten invaders with s0 = −0.1 and σ = {float(cell.sigma):g}. In a fixed environment their "
+        f"chance is {float(cell.steady):.0e}.",
     )

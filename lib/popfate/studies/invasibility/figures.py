@@ -8,7 +8,6 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from popfate.plots.analyses.invasibility import draw
 from popfate.style import (
     BLACK,
     BLUE,
@@ -28,13 +27,45 @@ _SIGMA, _NAMES = "Amplitude, σ", {"diffusion": "Diffusion", "wkb": "WKB"}
 
 def fig1(example: xr.Dataset) -> Figure:
     cell = example.isel(delta=0, s0=0, sigma=0)
-    series, time = np.indices(cell["sizes"].shape).reshape(2, -1)
-    surveys = {
-        "survey_series": ("survey", series),
-        "survey_time": ("survey", time, {"units": "step"}),
-        "survey_size": ("survey", cell["sizes"].values.ravel()),
-    }
-    return draw(cell.assign(surveys | {"sampling": 0.0}))
+    n, *moments = cell.bins.values[np.isfinite(cell.bins.values[:, 0])].T
+    (mu, vd, ve), (e0, log_vd, log_ve) = cell.noise.values
+    figure, axes = panels(2, 3, 4.8)
+    sizes: Any = cell["sizes"].where(cell["sizes"] > 0)
+    for ax, values, label in zip(
+        axes[:, 0], (sizes, np.log(sizes)), ("n", "z = ln n"), strict=True
+    ):
+        for series, colour in zip(values, COLOURS, strict=False):
+            ax.plot(cell.time, series, color=colour, lw=0.7)
+        ax.set(xlabel="Time (steps)", ylabel=f"Size, {label}")
+    # Steps are stored per head. Each inset is the view in which its parameters are a straight line.
+    shown = (
+        ("Mean of Δn", rf"$\mu$ = {mu:.2g}", mu + 0 * n, n, "Mean / n"),
+        ("Variance of Δn", _noises(vd, ve), ve + vd / n, n**2, "Variance / n"),
+        ("Mean of Δz", f"$E_0$ = {e0:.2g}", e0 - log_vd / (2 * n), 1, "Mean"),
+        ("Variance of Δz", _noises(log_vd, log_ve), log_ve + log_vd / n, 1, "Variance"),
+    )
+    for i, (ax, (label, title, fit, scale, small)) in enumerate(
+        zip(axes[:, 1:].flat, shown, strict=True)
+    ):
+        value, error = moments[2 * i : 2 * i + 2]
+        inset = ax.inset_axes((0.2 if i < 2 else 0.55, 0.66, 0.42, 0.28))
+        views = [(ax, n, scale), (inset, n, scale / n) if i < 2 else (inset, 1 / n, 1)]
+        for place, x, factor in views:
+            look = {"fmt": "o", "color": BLACK, "lw": 0.7, "ms": 2.5 if place is ax else 1.5}
+            place.errorbar(x, factor * value, 2 * factor * error, label="Steps (± 2 se)", **look)
+            place.plot(x, factor * fit, color=RED, lw=0.9, label="Fit")
+        low, high = ax.get_ylim()
+        ax.set(xlabel="Size, n", ylabel=label, title=title, ylim=(low, low + 1.5 * (high - low)))
+        inset.set_title(small, size=6, pad=2)
+        inset.set_xlabel("n" if i < 2 else "1 / n", size=6, labelpad=0)
+        inset.tick_params(labelsize=5.5, length=2, pad=1)
+    letter(axes)
+    shared_legend(figure, axes)
+    return figure
+
+
+def _noises(vd: float, ve: float) -> str:
+    return f"$V_d$ = {vd:.2g}, $V_e$ = {ve:.2g}"
 
 
 def _simulated(ax: Axes, x: Any, cell: xr.Dataset, marker: str = "o", **style: Any) -> None:
@@ -58,16 +89,8 @@ def fig2(lottery: xr.Dataset) -> Figure:
             for (name, label), colour, style in zip(
                 _NAMES.items(), (RED, ORANGE), ("s-.", "D--"), strict=True
             ):
-                ax.errorbar(
-                    cell.sigma,
-                    cell.predicted.sel(formula=name),
-                    2 * cell.predicted_error.sel(formula=name),
-                    fmt=style,
-                    color=colour,
-                    lw=0.9,
-                    ms=2.5,
-                    label=label,
-                )
+                values = cell.from_moments.sel(formula=name)
+                ax.plot(cell.sigma, values, style, color=colour, lw=0.9, ms=2.5, label=label)
             ax.set(
                 ylim=(0, None),
                 title=f"δ = {float(cell.delta):g}, s₀ = {float(cell.s0):g}, n₀ = {n0}",
@@ -88,7 +111,7 @@ def fig3(lottery: xr.Dataset) -> Figure:
         .stack(cell=["delta", "sigma"])
     )
     figure, axes = panels(1, 2, 3.4, sharey=True)
-    for ax, x in zip(axes[0], (cube.growth_rate, cube.predicted), strict=True):
+    for ax, x in zip(axes[0], (cube.exact_growth_rate, cube.from_moments), strict=True):
         points = ax.scatter(
             x, cube.exact, 50 * cube.delta, cube.sigma, edgecolors=BLACK, linewidths=0.3
         )
@@ -155,7 +178,7 @@ def fig5(forest: xr.Dataset) -> Figure:
 
 
 def formula_error(lottery: xr.Dataset) -> Figure:
-    errors = 100 * (lottery.predicted / lottery.exact - 1).isel(n0=0)
+    errors = 100 * (lottery.from_moments / lottery.exact - 1).isel(n0=0)
     figure, axes = panels(lottery.s0.size, 2, 2.2 * lottery.s0.size + 0.4, sharex=True, sharey=True)
     for ax, (s0, name) in zip(axes.ravel(), product(lottery.s0.values, _NAMES), strict=True):
         image = number_map(

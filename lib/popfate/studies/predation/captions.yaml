@@ -2,7 +2,8 @@ fig3_1: >-
   The number of positive fixed points of the deterministic equation, by foraging parameters.
 fig3_2: >-
   Deaths by predation, in all (left) and per head (right). Equilibria lie where a curve meets the
-  dashed line. The thesis puts that of F at 50, which its handling time cannot give; F* does.
+  dashed line. F has its two printed values swapped, which gives the equilibrium of 50 and the
+  three fixed points that the thesis describes.
 fig3_3: >-
   The largest stable equilibrium, and the mean time to extinction (MTE) from the quasi-stationary
   distribution.

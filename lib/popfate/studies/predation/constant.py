@@ -12,16 +12,18 @@ from popfate.models.predation import Predation
 PREY = Predation(birth=1.5, death=0.5, ceiling=150)  # thesis section 3.3.4
 SHORTEST_HANDLING = 0.001
 _SIZES = np.arange(151)
-# Thesis Fig. 3.2: exponent, handling and attack. F* is F with the handling time that its
-# stated equilibrium of 50 needs.
+# Thesis Fig. 3.2: exponent, handling and attack. As printed, F has neither its stated equilibrium
+# of 50 nor the three fixed points of section 3.6.1. It has both with its two values swapped, and
+# 0.037 read as 0.0378 cut short. F* is another name for it.
 _CURVES = {
     "A": (0, 0.001, 0.5),
     "B": (0, 0.02, 1.0),
     "C": (0, 0.03, 2.05),
     "D": (1, 0.001, 0.01),
     "E": (1, 0.02, 0.02),
-    "F": (1, 0.18, 0.037),
-    "F*": (1, 0.0292, 0.037),
+    "F": (1, 0.0378, 0.18),
+    "F*": (1, 0.0378, 0.18),
+    "F as printed": (1, 0.18, 0.037),
 }
 
 
@@ -64,6 +66,9 @@ def response(streams: Streams, *, curve: str) -> Fields:
         "exponent": Field(parameters["exponent"], "exponent q"),
         "handling": Field(parameters["handling"], "h/z", "day"),
         "attack": Field(parameters["attack"], "alpha z", "1/day"),
+        "log10_mte_from_one": Field(
+            log10_mean_times(PREY)[1], "log10 mean time of one prey without predators", "log10 day"
+        ),
         "log10_mte_alone": Field(
             quasi_stationary(PREY).log10_mean_time, "log10 mean time without predators", "log10 day"
         ),

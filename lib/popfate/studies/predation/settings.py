@@ -32,7 +32,9 @@ class Foraging(Experiment):
 
 
 class ResponseGrid(Section):
-    curve: Axis[Literal["A", "B", "C", "D", "E", "F", "F*"]] = named("curve of thesis Fig. 3.2")
+    curve: Axis[Literal["A", "B", "C", "D", "E", "F", "F*", "F as printed"]] = named(
+        "curve of thesis Fig. 3.2"
+    )
 
 
 class Responses(Experiment):
@@ -82,6 +84,7 @@ class Random(Simulated):
 class Study(Section):
     foraging: Foraging
     bistable: Foraging
+    long_handling: Foraging
     distributions: Foraging
     responses: Responses
     held: Held

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from popfate.exact.equilibria import fixed_points
 from popfate.exact.lifetimes import quasi_stationary
 from popfate.exact.periodic import log10_mean_time_varying
 from popfate.grid.cell import Field, Fields, Streams, averaged
@@ -68,6 +69,7 @@ def _compare(
             constant.log10_mean_time, "log10 mean time, constant predators", "log10 day"
         ),
         "log10_mte": Field(solved, "log10 mean time from the master equation", "log10 day"),
+        "bistable": Field(int(len(fixed_points(model.prey)) == 4), "1 if two sizes are stable"),
         "status": Field(status, "ok, censored, or too long to simulate"),
         "censored": Field(np.isinf(times).sum(), "paths alive at the time limit"),
     } | averaged("simulated", complete, "simulated mean time", "day")

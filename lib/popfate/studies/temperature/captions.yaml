@@ -1,7 +1,7 @@
 fig1_2: >-
   The Arrhenius law, and logistic growth under it. Points are daily counts in 1% of the habitat,
   scaled up; lines are the deterministic solution. Panel d is a simulated stand-in for the
-  Paramecium counts, which are not public; bands are two sd of demographic noise.
+  thesis's counts, which are not public. Its inset enlarges the two sd of demographic noise.
 fig1_3: >-
   Regression trees of the absolute relative error on the four design factors, for the methods that
   use the growth rate or fit directly. Each leaf stands on the bar of its mean error; n counts fits.
@@ -19,7 +19,7 @@ fig1_7: >-
 fig1_8: >-
   As Fig. 1.6, with the phenomenological fits (squares) in place of the direct one.
 coverage: >-
-  Interval coverage, mean error and failures of the twelve methods, with two standard errors.
+  Interval coverage and mean error of the twelve methods, with two standard errors.
   Coverage and error are over the fits that succeeded.
 leary: >-
   Unweighted Arrhenius lines, with 95% bands, through the growth rate and peak density of each jar

@@ -1,153 +1,191 @@
-"""What thesis chapter 1 claims, checked at 0.2 eV: the only true energy that it states."""
+"""What thesis chapter 1 claims. It does not say which true energies its results are over."""
 
+from collections.abc import Callable, Iterator
 from functools import partial
 
+import numpy as np
 import xarray as xr
 
 from popfate.studies.claims import (
+    Bound,
     Claims,
     Cubes,
     Finding,
+    Near,
     NotTestable,
+    Value,
     at,
-    mean_and_error,
-    percent,
+    mean_of,
     published_cube,
-    ratio_and_error,
-    within_error,
 )
-from popfate.studies.temperature.trees import error_tree
+from popfate.studies.temperature.trees import FACTORS, error_tree
 
 claims = Claims()
-SOURCE = "Thesis §1.4"
+SOURCE, PERCENT = "Thesis §1.4", "{:.1%}"
+_READINGS = ("unweighted line", "prior from 0.05 eV")
+# Log-likelihoods this close are the same peak.
+_SAME_PEAK = 0.05
 
 
-def _designs(cubes: Cubes) -> xr.Dataset:
-    return at(cubes["designs"], activation_energy=0.2)
+def _readings(cubes: Cubes, *methods: str) -> Iterator[tuple[str, xr.DataArray]]:
+    """Signed errors at each energy and over all, under each reading that bears on `methods`."""
+    cube = cubes["designs"].sel(estimator=list(methods))
+    variants = {"": cube.relative_error}
+    for reading in _READINGS:
+        if (other := cube.error_by_reading.sel(reading=reading, drop=True)).notnull().any():
+            variants[f", {reading}"] = other.fillna(cube.relative_error)
+    energies = cube.activation_energy.values
+    for words, errors in variants.items():
+        for energy in energies:
+            yield f"at {energy:g} eV{words}", errors.sel(activation_energy=[energy])
+        if energies.size > 1:
+            yield f"over all energies{words}", errors
 
 
-def _errors(cube: xr.Dataset, method: str) -> xr.DataArray:
-    return abs(cube.relative_error.sel(estimator=method, drop=True))
+def _mean(values: xr.DataArray) -> Value:
+    """The thesis mentions no repeats, so it may have as few as one experiment per design."""
+    within = float(values.var("experiment", ddof=1).mean()) * values.experiment.size / values.size
+    return mean_of(values)._replace(source_error=within**0.5)
 
 
-def _first_splits(cubes: Cubes, methods: tuple[str, ...], needed: int) -> Finding:
-    splits = {
-        method: error_tree(_designs(cubes), method).factor.upper() or "none" for method in methods
-    }
-    count = list(splits.values()).count("FRACSAMP")
-    listed = ", ".join(f"{method} {factor}" for method, factor in splits.items())
-    return Finding(f"{count} of {len(methods)}", count >= needed, f"First splits: {listed}.")
+def _measured(
+    cubes: Cubes, methods: tuple[str, ...], measure: Callable[[xr.DataArray], Value], note: str
+) -> Finding:
+    return Finding({name: measure(one) for name, one in _readings(cubes, *methods)}, note)
 
 
-claims(SOURCE, "FRACSAMP is the first split of the trees of Fig. 1.3", "5 of 6")(
-    partial(_first_splits, methods=("M1", "M3", "M5", "M7", "M9", "M10"), needed=5)
-)
-claims(SOURCE, "FRACSAMP is the first split of the trees of Fig. 1.7", "4 of 4")(
-    partial(_first_splits, methods=("M2", "M4", "M6", "M8"), needed=4)
-)
+def _claim(
+    text: str,
+    published: Near | Bound,
+    methods: tuple[str, ...],
+    measure: Callable[[xr.DataArray], Value],
+    note: str,
+) -> None:
+    claims(SOURCE, text, published)(partial(_measured, methods=methods, measure=measure, note=note))
 
 
-def _mean_error(cubes: Cubes, method: str, published: float) -> Finding:
-    cube = _designs(cubes)
-    ours = mean_and_error(_errors(cube, method))
-    others = [
-        f" At {energy:g} eV it is {percent(*mean_and_error(_errors(other, method)))}."
-        for energy, other in cubes["designs"].groupby("activation_energy")
-        if energy != 0.2
-    ]
+def _first_splits(errors: xr.DataArray) -> Value:
+    cube = errors.to_dataset(name="relative_error")
+    return Value(sum(error_tree(cube, m).factor == FACTORS[0] for m in errors.estimator.values))
+
+
+for _figure, _methods, _count in (
+    ("1.3", ("M1", "M3", "M5", "M7", "M9", "M10"), 5),
+    ("1.7", ("M2", "M4", "M6", "M8"), 4),
+):
+    _claim(
+        f"FRACSAMP is the first split of the trees of Fig. {_figure}",
+        Near(_count, 0, f"{{:g}} of {len(_methods)}", wrong_by=1),
+        _methods,
+        _first_splits,
+        "The number of trees that split on it first.",
+    )
+
+
+def _mean_error(cubes: Cubes, method: str) -> Finding:
+    readings = {name: _mean(abs(errors)) for name, errors in _readings(cubes, method)}
+    means = abs(cubes["designs"].relative_error.sel(estimator=method)).mean(
+        [*FACTORS, "experiment"]
+    )
+    if means.size > 1:  # the error changes smoothly with the energy
+        readings["at some energy between"] = Value(means.min(), up_to=float(means.max()))
     return Finding(
-        percent(*ours),
-        within_error(*ours, published, rounding=0.005),
-        f"At 0.2 eV, with {int(cube.failed.sel(estimator=method).sum())} failed fits. The thesis "
-        "does not say which true energies its mean is over, and starts near the truth."
-        + "".join(others),
+        readings, "The thesis states one true energy, 0.2 eV, and only for its examples."
     )
 
 
 for _method, _percent in {"M5": 16, "M6": 45, "M7": 11, "M8": 36, "M9": 10.6, "M10": 10.3}.items():
-    claims(SOURCE, f"Mean relative error of {_method} over the designs", f"{_percent}%")(
-        partial(_mean_error, method=_method, published=_percent / 100)
-    )
+    claims(
+        SOURCE,
+        f"Mean relative error of {_method} over the designs",
+        Near(_percent / 100, 0.005, PERCENT),
+    )(partial(_mean_error, method=_method))
 
 
-def _gain_from_replicates(cubes: Cubes, method: str, one: float, more: float) -> Finding:
-    errors = _errors(at(_designs(cubes), fracsamp=[0.005, 0.01]), method)
-    single = mean_and_error(at(errors, reps=1))
-    several = mean_and_error(errors.where(errors.reps >= 3))
-    ratio, error = ratio_and_error(several, single)
+def _gain_from_replicates(cubes: Cubes, method: str) -> Finding:
+    readings = {}
+    for name, errors in _readings(cubes, method):
+        for words, fractions in (("from", [0.005, 0.01]), ("above", [0.01])):
+            some = abs(at(errors, fracsamp=fractions))
+            ends = [_mean(at(some, reps=reps))[:3] for reps in ([1], [3, 5])]
+            readings[f"{name}, FRACSAMP {words} 0.005"] = Value(*np.array(ends, dtype=float).T)
+    return Finding(readings, "With one replicate, then with more. Both must agree.")
+
+
+for _method, _pair in {"M5": (0.16, 0.1), "M7": (0.12, 0.06), "M9": (0.13, 0.06)}.items():
+    claims(
+        SOURCE, f"Three or more replicates cut the error of {_method}", Near(_pair, 0.005, PERCENT)
+    )(partial(_gain_from_replicates, method=_method))
+
+
+def _bias_at_low_sampling(errors: xr.DataArray) -> Value:
+    return mean_of(-at(errors, fracsamp=0.001))
+
+
+def _second_minus_first(errors: xr.DataArray) -> Value:
+    """Methods come in pairs; each pair is compared on the experiments that both fitted."""
+    pairs = [abs(errors).isel(estimator=[i, i + 1]) for i in range(0, errors.estimator.size, 2)]
+    return mean_of(xr.concat([pair.diff("estimator") for pair in pairs], "estimator"))
+
+
+_claim(
+    "M9 underestimates the energy at low sampling",
+    Bound("below", 0, "too low", PERCENT),
+    ("M9",),
+    _bias_at_low_sampling,
+    "Mean bias at FRACSAMP 0.001.",
+)
+_claim(
+    "M10 corrects that bias",
+    Near(0, 0.03, PERCENT, "no bias", wrong_by=0.2),
+    ("M10",),
+    _bias_at_low_sampling,
+    "Mean bias at FRACSAMP 0.001. The thesis does not say where its prior on log E starts.",
+)
+_claim(
+    "Bayesian fits are more accurate than maximum likelihood",
+    Bound("below", 0, "generally", PERCENT),
+    ("M3", "M5", "M4", "M6"),
+    _second_minus_first,
+    "The error of M5 minus M3, and M6 minus M4, which share a likelihood.",
+)
+_claim(
+    "The growth rate is a better guide than the capacity",
+    Bound("below", 0, "more accurate", PERCENT),
+    ("M6", "M5", "M8", "M7"),
+    _second_minus_first,
+    "The error of M5 minus M6, and M7 minus M8.",
+)
+
+
+@claims(
+    "Thesis §1.6.2",
+    "Simulated annealing from near the truth finds the maxima that we find",
+    Bound("above", 0.9, "its method", PERCENT),
+)
+def annealing(cubes: Cubes) -> Finding:
+    gain = cubes["annealing"].log_likelihood.diff("search")
     return Finding(
-        f"{percent(*single)} to {percent(*several)}",
-        within_error(ratio, error, more / one, rounding=0.05),
-        f"With FRACSAMP of 0.005 or more. The verdict is on the ratio: {ratio:.2f} ± {error:.2f} "
-        f"against {more / one:.2f}.",
+        mean_of(1.0 * (abs(gain) < _SAME_PEAK)),
+        f"The share of {gain.size} fits by M1 and M3 within {_SAME_PEAK} in log-likelihood. "
+        f"Ours is higher in {int((gain > _SAME_PEAK).sum())}, "
+        f"and lower in {int((gain < -_SAME_PEAK).sum())}.",
     )
 
 
-for _method, (_one, _more) in {"M5": (16, 10), "M7": (12, 6), "M9": (13, 6)}.items():
-    claims(SOURCE, f"Three or more replicates cut the error of {_method}", f"{_one}% to {_more}%")(
-        partial(_gain_from_replicates, method=_method, one=_one, more=_more)
-    )
-
-
-def _low_sampling_bias(cube: xr.Dataset, method: str) -> xr.DataArray:
-    return -at(cube, fracsamp=0.001).relative_error.sel(estimator=method, drop=True)
-
-
-def _bias_elsewhere(cubes: Cubes, method: str) -> str:
-    return "".join(
-        f" At {energy:g} eV it is {percent(*mean_and_error(_low_sampling_bias(other, method)))}."
-        for energy, other in cubes["designs"].groupby("activation_energy")
-        if energy != 0.2
-    )
-
-
-@claims(SOURCE, "M9 underestimates the energy at low sampling", "too low")
-def bias_of_m9(cubes: Cubes) -> Finding:
-    bias, error = mean_and_error(_low_sampling_bias(_designs(cubes), "M9"))
-    return Finding(
-        percent(bias, error),
-        bias < -2 * error,
-        "Mean bias at FRACSAMP 0.001 and 0.2 eV." + _bias_elsewhere(cubes, "M9"),
-    )
-
-
-@claims(SOURCE, "M10 corrects that bias", "no bias")
-def bias_of_m10(cubes: Cubes) -> Finding:
-    m10, m12 = (mean_and_error(_low_sampling_bias(_designs(cubes), m)) for m in ("M10", "M12"))
-    return Finding(
-        percent(*m10),
-        within_error(*m10, 0.0, rounding=0.0, both_random=False),
-        f"Mean bias at FRACSAMP 0.001 and 0.2 eV.{_bias_elsewhere(cubes, 'M10')} M12, whose prior "
-        f"is flat in E and not in log E, has {percent(*m12)} at 0.2 eV.",
-    )
-
-
-@claims(SOURCE, "Bayesian fits are more accurate than maximum likelihood", "generally")
-def bayes_beats_likelihood(cubes: Cubes) -> Finding:
-    cube = _designs(cubes)
-    gains = [
-        mean_and_error(_errors(cube, a) - _errors(cube, b)) for a, b in (("M3", "M5"), ("M4", "M6"))
-    ]
-    failed = {name: int(cube.failed.sel(estimator=name).sum()) for name in ("M3", "M5")}
-    return Finding(
-        f"error lower by {percent(*gains[0])} (r) and {percent(*gains[1])} (K/r)",
-        sum(gain for gain, _ in gains) > 0 and any(gain > 2 * error for gain, error in gains),
-        "M3 against M5 and M4 against M6, which share a likelihood, on experiments that both "
-        f"fitted. M3 failed on {failed['M3']}, and M5 on {failed['M5']}.",
-    )
-
-
-@claims(SOURCE, "Activation energy of the growth rate of Paramecium caudatum", "0.9 eV")
+@claims(
+    SOURCE,
+    "Activation energy of the growth rate of Paramecium caudatum",
+    Near(0.9, 0.05, "{:.2f} eV"),
+)
 def paramecium(cubes: Cubes) -> Finding:
     fit = at(published_cube(cubes, "leary"), species="paramecium", quantity="r")
-    energy, sd = float(fit.energy), float(fit.energy_sd)
     return Finding(
-        f"{energy:.2f} ± {sd:.2f} eV",
-        within_error(energy, sd, 0.9, rounding=0.05, both_random=False),
+        Value(fit.energy, fit.energy_sd),
         "An unweighted line through the published rates of the same experiment (18 to 26 °C).",
     )
 
 
-@claims(SOURCE, "The same by M10 and by M1", "0.8 and 0.7 eV")
+@claims(SOURCE, "The same by M10 and by M1", Near([0.8, 0.7], 0.05, "{:.2f} eV"))
 def paramecium_by_other_methods(cubes: Cubes) -> Finding:
     raise NotTestable("These need the raw counts, which are not public.")

@@ -9,7 +9,7 @@ from popfate.grid.cell import Field, Fields, Streams, averaged
 from popfate.likelihoods.data import prepare
 from popfate.likelihoods.phenomenological import dropped_pairs
 from popfate.studies.temperature.experiments import thesis_experiments
-from popfate.studies.temperature.methods import estimate
+from popfate.studies.temperature.methods import READINGS, estimate
 from popfate.studies.temperature.table import METHODS
 
 
@@ -36,6 +36,12 @@ def design(
             "lower": Field(lower, "lower end of the 95% interval", "eV", each),
             "upper": Field(upper, "upper end of the 95% interval", "eV", each),
             "relative_error": Field(error, "true minus estimated energy, over the true", dims=each),
+            "reading": Field(READINGS, "another reading of the method", dims=("reading",)),
+            "error_by_reading": Field(
+                1 - np.array([[o.by_reading for o in row] for row in outcomes]) / activation_energy,
+                "relative error under that reading, where it applies",
+                dims=(*each, "reading"),
+            ),
             "precision": Field(
                 sd / activation_energy, "standard error over the true energy", dims=each
             ),

@@ -11,6 +11,7 @@ import numpy as np
 
 from popfate.analyses.fitting import RateModel, Values
 from popfate.arrays import Array
+from popfate.inference.annealing import anneal
 from popfate.inference.importance import sample_importance
 from popfate.inference.optimise import Modes, best_of, find_modes
 from popfate.inference.posterior import LogDensity, Posterior
@@ -105,6 +106,36 @@ def _posteriors(
     )
 
 
+def _jar_by_jar(
+    experiments: Experiments, likelihood: str
+) -> tuple[RateModel, dict[str, Uniform], Data, Likelihood]:
+    function, observation = LIKELIHOODS[likelihood]
+    data = prepare(
+        experiments.surveys, n0=experiments.n0, observation=observation, dataset=experiments.jars
+    )
+    priors = _flat_priors(experiments, likelihood)
+    model = RateModel(dict(priors), lambda values: _rates(values, np.zeros(1)))
+    return model, priors, data, function
+
+
+def annealed_and_ours(
+    experiments: Experiments,
+    likelihood: str,
+    near: Values,
+    steps: int,
+    random: np.random.Generator,
+) -> tuple[Array, Array]:
+    """The highest log-likelihood and its log r, by search and then fit. Annealing starts `near`."""
+    model, priors, data, function = _jar_by_jar(experiments, likelihood)
+
+    def density(points: Array, which: Array) -> Array:
+        return function(data, model.rates(points), which)
+
+    start = np.column_stack([prior.z(near[name]) for name, prior in priors.items()])
+    (point, value), ours = anneal(density, start, steps, random), _peaks(density, priors, data)
+    return np.array([value, ours.value]), model.quantities(np.array([point, ours.point]))["log_r"]
+
+
 def per_temperature(
     experiments: Experiments,
     likelihood: str,
@@ -113,12 +144,7 @@ def per_temperature(
     effective_size: int,
     random: np.random.Generator,
 ) -> PerTemperature:
-    function, observation = LIKELIHOODS[likelihood]
-    data = prepare(
-        experiments.surveys, n0=experiments.n0, observation=observation, dataset=experiments.jars
-    )
-    priors = _flat_priors(experiments, likelihood)
-    model = RateModel(dict(priors), lambda values: _rates(values, np.zeros(1)))
+    model, priors, data, function = _jar_by_jar(experiments, likelihood)
     if bayesian:
         posteriors = _posteriors(model, priors, data, function, effective_size, random)
         means, covariances = map(

@@ -23,11 +23,17 @@ from popfate.studies.temperature.table import METHODS
 ENERGY_PER_SLOPE = {"log_r": -1.0, "log_K": 1.0, "log_K_over_r": 0.5}
 FAILED = Estimate(np.nan, np.nan, np.nan, np.nan)
 
+# What the thesis leaves open: whether lines are weighted, and where the prior on log E starts.
+# The last is no reading: it gives M9 and M10 the prior of M12, for a fair comparison.
+READINGS = ("unweighted line", "prior from 0.05 eV", "prior flat in E")
+_FLOOR = 0.05
+
 
 class Outcome(NamedTuple):
     energy: Estimate
     status: str = "ok"
     temperatures_failed: int = 0
+    by_reading: tuple[float, ...] = (np.nan,) * len(READINGS)
 
 
 def estimate(
@@ -60,7 +66,9 @@ def _indirect(experiments: Experiments, fits: PerTemperature, uses: str) -> list
         if line is None:
             outcomes.append(Outcome(FAILED, "fewer than three temperatures were fitted", failed))
         else:
-            outcomes.append(Outcome(line.term(1, ENERGY_PER_SLOPE[uses]), "ok", failed))
+            plain = regress(inverse_energy(experiments.celsius), values) or line
+            energy, unweighted = (one.term(1, ENERGY_PER_SLOPE[uses]) for one in (line, plain))
+            outcomes.append(Outcome(energy, "ok", failed, (unweighted.estimate, np.nan, np.nan)))
     return outcomes
 
 
@@ -77,5 +85,13 @@ def _direct(
         values = model.quantities(posterior.draws)
         energy = values["energy"] if "energy" in values else np.exp(values["log_energy"])
         found = posterior.summarise(energy) if posterior.trusted else FAILED
-        outcomes.append(Outcome(found, posterior.problem or "ok"))
+        others = [np.nan, np.nan]
+        if posterior.trusted and "log_energy" in values:
+            # The same draws, reweighted. If all lie under the floor, the mean is at it.
+            floored = posterior.weights * (energy >= _FLOOR)
+            others = [
+                floored @ energy / floored.sum() if floored.any() else _FLOOR,
+                np.average(energy, weights=posterior.weights * energy),
+            ]
+        outcomes.append(Outcome(found, posterior.problem or "ok", 0, (np.nan, *others)))
     return outcomes

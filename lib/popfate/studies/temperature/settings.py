@@ -23,6 +23,12 @@ class Designs(Experiment):
     effective_size: int = Field(default=300, ge=50)
 
 
+class Annealing(Experiment):
+    grid: DesignGrid
+    experiments: Replicates
+    steps: Count
+
+
 class ExampleGrid(Section):
     activation_energy: Axis[Energy] = named("activation energy", "eV")
     temperature: Axis[Annotated[float, Field(ge=10, le=45)]] = named("temperature", "°C")
@@ -52,6 +58,7 @@ class Pennekamp(Experiment):
 
 class Study(Section):
     designs: Designs
+    annealing: Annealing
     examples: Examples
     case_study: Experiment = Experiment()
     leary: Leary

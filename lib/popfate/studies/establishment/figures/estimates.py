@@ -1,6 +1,7 @@
 """The accuracy and precision of the estimate of alpha."""
 
 from itertools import product
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -29,16 +30,20 @@ from popfate.style import (
     shared_legend,
 )
 
-_LINES = {"published": "-", "filter": "--"}
+_LINES: dict[str, Any] = {"published": "-", "filter": "--"}
+
+
+def _shown(cube: xr.Dataset) -> list[str]:
+    return [name for name in _LINES if name in cube.likelihood] or list(cube.likelihood.values)
 
 
 def _against_sigma(ax: Axes, cube: xr.Dataset, name: str, scale: float = 1) -> None:
-    for scenario, (likelihood, line) in product(cube.scenario.values, _LINES.items()):
+    for scenario, likelihood in product(cube.scenario.values, _shown(cube)):
         one = cube.sel(scenario=scenario, likelihood=likelihood)
         colour, marker = SCENARIO_STYLES[scenario]
         ax.errorbar(
             *(one.sigma, scale * one[name], scale * one[f"{name}_error"]),
-            **dict(ls=line, marker=marker, color=colour, lw=0.9, ms=3),
+            ls=_LINES.get(likelihood, ":"), marker=marker, color=colour, lw=0.9, ms=3,
             mfc=colour if likelihood == "published" else "white",
             label=f"{SCENARIOS[scenario]}: {likelihood}",
         )
@@ -49,7 +54,7 @@ def _against_sigma(ax: Axes, cube: xr.Dataset, name: str, scale: float = 1) -> N
 
 def _boxes(ax: Axes, cube: xr.Dataset) -> None:
     places = np.arange(cube.sigma.size)
-    for name, shift, colour in (("published", -0.19, ORANGE), ("filter", 0.19, SKY)):
+    for name, shift, colour in zip(_shown(cube), (-0.19, 0.19), (ORANGE, SKY), strict=False):
         estimates = cube.estimate.sel(likelihood=name).transpose("sigma", "dataset").values
         boxes(ax, estimates, places + shift, 0.32, colour, LIKELIHOODS[name])
     ax.axhline(float(cube.alpha), color=GREEN, lw=1, zorder=0, label="True α")
@@ -80,7 +85,7 @@ def thesis_fig2_3(thesis_founders: xr.Dataset) -> Figure:
         "Relative error of α (%)": 100 * cube.relative_error,
         "Posterior sd / α (%)": 100 * cube.precision / cube.alpha,
     }
-    columns = list(product(cube.likelihood.values, cube.series.values))
+    columns = list(product(_shown(cube), cube.series.values))
     figure, axes = panels(2, len(columns), 3.9, sharex=True, sharey=True)
     for row, (label, values) in zip(axes, measures.items(), strict=True):
         for ax, (likelihood, series) in zip(row, columns, strict=True):

@@ -13,7 +13,12 @@ SCENARIOS = {
     "KNr": "Priors on K, N, r",
 }
 SCENARIO_STYLES = {"known": (RED, "x"), "K": (BLUE, "o"), "KN": (RED, "s"), "KNr": (BLACK, "^")}
-LIKELIHOODS = {"published": "Published likelihood", "filter": "Filter", "exact": "Exact"}
+LIKELIHOODS = {
+    "published": "Eq. 9 as printed",
+    "conditioned": "Eq. 9, conditioned",
+    "filter": "Filter",
+    "exact": "Exact",
+}
 
 
 def over(cube: xr.Dataset, *axes: str) -> xr.Dataset:

@@ -5,7 +5,9 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from popfate.analyses.lifetimes.mean_time import EXTRAPOLATED, OK
 from popfate.studies.foodweb.figures.labels import MEAN_TIME, TREATMENTS, display
+from popfate.studies.foodweb.survival import FINITE_BELOW
 from popfate.style import (
     BLACK,
     COLOURS,
@@ -14,9 +16,10 @@ from popfate.style import (
     SKY,
     letter,
     panels,
-    plain_log_ticks,
     shared_legend,
 )
+
+_MASS = "ln body mass (the source's unit)"
 
 
 def fig4_3(survival: xr.Dataset) -> Figure:
@@ -33,21 +36,19 @@ def fig4_3(survival: xr.Dataset) -> Figure:
 
 def fig4_4(survival: xr.Dataset) -> Figure:
     figure, [[ax]] = panels(1, 1, 4)
-    places, floor, top = np.arange(survival.species.size), 0.1, 100
+    # Means of 0 and of infinity get rows of their own, off the ends of the scale.
+    places, floor, top = np.arange(survival.species.size), 0.1, 2 * FINITE_BELOW
     for shift, (treatment, (label, colour, marker)) in zip(
         (-0.3, -0.1, 0.1, 0.3), TREATMENTS.items(), strict=True
     ):
         one = survival.sel(treatment=treatment)
         ax.plot(places + shift, one.mean_time, marker, color=colour, label=label)
-        ax.vlines(places + shift, *one.interval, color=colour, lw=1)
-        ax.vlines(
-            places + shift,
-            *one.bound.where(one.status != "ok").clip(floor, top),
-            color=colour,
-            lw=1,
-            ls=":",
-        )
-    ax.plot([], [], ":", color=GREY, label="Only a bound")
+        ax.vlines(places + shift, *one.interval.clip(floor, FINITE_BELOW), color=colour, lw=1)
+        plain = one.plain_mean.where(one.plain_mean < FINITE_BELOW, top).clip(floor)
+        ax.plot(places + shift, plain.where(one.status != "ok"), marker, color=colour, mfc="white")
+    ax.plot([], [], "o", color=GREY, mfc="white", label="Not identified")
+    for edge in (1.4 * floor, 1.2 * FINITE_BELOW):
+        ax.axhline(edge, color=GREY, lw=0.5, ls="--")
     for place in places[::2]:
         ax.axvspan(place - 0.5, place + 0.5, color="#f2f2f2", lw=0, zorder=0)
     ax.set_xticks(
@@ -57,22 +58,27 @@ def fig4_4(survival: xr.Dataset) -> Figure:
         ha="right",
         rotation_mode="anchor",
     )
-    ax.set(yscale="log", ylim=(floor, top), xlim=(-0.5, places.size - 0.5), ylabel=MEAN_TIME)
-    plain_log_ticks(ax.yaxis)
+    ax.set(
+        yscale="log",
+        ylim=(floor / 1.4, 1.5 * top),
+        xlim=(-0.5, places.size - 0.5),
+        ylabel=MEAN_TIME,
+    )
+    ticks = [0.3, 1, 3, 10, 30]
+    ax.set_yticks([floor, *ticks, top], ["0", *map(str, ticks), f"> {FINITE_BELOW}"])
+    ax.minorticks_off()
     shared_legend(figure, ax)
     return figure
 
 
-def _against_mass(ax: Axes, cube: xr.Dataset, among: str, title: str) -> None:
+def _against_mass(ax: Axes, cube: xr.Dataset, title: str) -> None:
     groups = np.unique(cube.group)
-    shown = {"all": groups, "bacterivores": groups[:-1]}.get(among, [among])
     for group, colour, marker in zip(groups, COLOURS, "os^Dv", strict=False):
-        if group in shown:
-            some = cube.isel(species=cube.group == group)
-            ax.plot(
-                np.log(some.mass), some.mean_time, marker, color=colour, label=_group_name(group)
-            )
-    intercept, _, slope, slope_sd, p = cube.size_line.sel(among=among).values
+        some = cube.isel(species=cube.group == group)
+        x, plain = np.log(some.mass), some.plain_mean.where(some.plain_mean < FINITE_BELOW)
+        ax.plot(x, plain, marker, color=colour, mfc="white")
+        ax.plot(x, some.mean_time, marker, color=colour, label=_group_name(group))
+    intercept, _, slope, slope_sd, p = cube.size_line.sel(among="all").values
     summary = "too few means for a line"
     if np.isfinite(slope):
         x = np.log([cube.mass.min(), cube.mass.max()])
@@ -85,27 +91,39 @@ def _group_name(group: str) -> str:
     return f"Group {group}" if group.isdigit() else group.capitalize()
 
 
-def _size_panels(survival: xr.Dataset, shown: list[tuple[str, str, str]], columns: int) -> Figure:
-    figure, axes = panels(2, columns, 4.8, sharex=True, sharey=True)
-    for ax, (treatment, among, title) in zip(axes.ravel(), shown, strict=True):
-        _against_mass(ax, survival.sel(treatment=treatment), among, title)
-    axes[0, 0].set_ylim(-1)
-    figure.supxlabel("ln body mass (the source's unit)")
+def fig4_5(survival: xr.Dataset) -> Figure:
+    figure, axes = panels(2, 2, 4.8, sharex=True, sharey=True)
+    for ax, (treatment, (title, _, _)) in zip(axes.ravel(), TREATMENTS.items(), strict=True):
+        _against_mass(ax, survival.sel(treatment=treatment), title)
+    figure.supxlabel(_MASS)
     figure.supylabel(MEAN_TIME)
     letter(axes)
     shared_legend(figure, axes)
     return figure
 
 
-def fig4_5(survival: xr.Dataset) -> Figure:
-    return _size_panels(
-        survival, [(name, "all", title) for name, (title, _, _) in TREATMENTS.items()], 2
-    )
-
-
 def body_size(survival: xr.Dataset) -> Figure:
-    sets = [name for name in survival.among.values if name != "bacterivores"]
-    return _size_panels(survival, [("pooled", name, _group_name(name)) for name in sets], 3)
+    cube = survival.sel(treatment="pooled")
+    figure, axes = panels(1, 2, 3.2, width_ratios=[3, 2])
+    points, slopes = axes[0]
+    _against_mass(points, cube, "All species")
+    points.set(xlabel=_MASS, ylabel=MEAN_TIME)
+    lines = cube.size_line.dropna("among")
+    names = [_group_name(name) for name in lines.among.values]
+    slopes.errorbar(
+        lines.sel(term="slope"),
+        names,
+        xerr=lines.sel(term="slope_sd"),
+        fmt="o",
+        color=BLACK,
+        lw=0.8,
+    )
+    slopes.axvline(0, color=GREY, lw=0.6, ls="--")
+    slopes.set(xlabel="Slope (weeks per unit of ln mass)", title="Groups with three finite means")
+    slopes.set_ylim(len(names) - 0.5, -0.5)
+    letter(axes)
+    shared_legend(figure, axes)
+    return figure
 
 
 def fig4_7(survival: xr.Dataset) -> Figure:
@@ -116,9 +134,10 @@ def fig4_7(survival: xr.Dataset) -> Figure:
         observed, fitted = (-np.diff(one[name], append=0) for name in ("observed", "fitted"))
         ax.bar(one.week, observed, color=SKY, label="Observed")
         ax.plot(one.week, fitted, "o", ms=2.5, color=RED, label="Weibull fit")
-        status = (
-            f"mean {float(one.mean_time):.1f} weeks" if one.status == "ok" else one.status.item()
-        )
+        status = {
+            OK: f"mean {float(one.mean_time):.1f} weeks",
+            EXTRAPOLATED: "mean far past the last check",
+        }.get(one.status.item(), one.status.item())
         ax.set_title(f"{display(species)}\n{status}", size=7)
         ax.set_xticks([0, 2, 4, 6, 8], ["0", "2", "4", "6", "alive"])
     for i in range(cube.species.size, axes.size):

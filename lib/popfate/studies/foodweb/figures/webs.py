@@ -1,91 +1,86 @@
 """The food web, coloured by mean extinction time."""
 
+from typing import Any
+
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
 
 from popfate.studies.foodweb.figures.labels import MEAN_TIME, TREATMENTS, display
+from popfate.studies.foodweb.survival import FINITE_BELOW
 from popfate.style import BLACK, GREY, letter, panels, plain_log_ticks, shared_legend
 
-_BOX = {"facecolor": "white", "lw": 0, "alpha": 0.85, "pad": 0.6}
+# Food flows from left to right. The species of a group share their links, so arrows meet its box.
+_LEFT, _RIGHT, _HUNTERS, _BASAL = 0.3, 0.64, 0.79, 0.1
+_GAP, _LONGEST = 1.0, 32
 
 
-def _places(cube: xr.Dataset) -> dict[str, tuple[float, float]]:
-    """Bacterivores in a row by trophic group, predators above, and their food below."""
-    hunts = cube.group.values == "predators"
-    gaps = 0.6 * np.unique(cube.group.values[~hunts], return_inverse=True)[1]
-    row = np.arange(gaps.size) + gaps
-    places = {
-        name: (x / row[-1], 1.0) for name, x in zip(cube.species.values[~hunts], row, strict=True)
-    }
-    places |= {
-        name: (x, 2.0)
-        for name, x in zip(cube.species.values[hunts], (0.35, 0.6, 0.85), strict=True)
-    }
-    return places | {"bacteria": (0.65, -0.35), "nanoflagellates": (0.2, -0.35)}
+def _area(mass: Any) -> Any:
+    return 14 + 11 * np.log(mass).clip(0)
 
 
-def _web(ax: Axes, cube: xr.Dataset, colours: ScalarMappable, scale: float) -> None:
-    places = _places(cube)
-    for consumer, food in np.argwhere(cube.eats.values):
-        ends = places[cube.food.values[food]], places[cube.species.values[consumer]]
-        ax.plot(*np.transpose(ends), color=GREY, lw=0.4, zorder=0)
-    for name, (x, y) in places.items():
-        if name not in cube.species:
-            ax.text(x, y, name.capitalize(), ha="center", va="top", size=7)
-            continue
-        one = cube.sel(species=name)
-        area = scale * (25 + 22 * max(float(np.log(one.mass)), 0))
-        # Without an estimate, the colour is that of the bound, and the marker says which way.
-        marker, value, label = "o", float(one.mean_time), "Estimated"
-        if one.status != "ok":
-            least, most = one.bound.values
-            marker, value, label = (
-                ("^", least, "At least this") if np.isinf(most) else ("v", most, "At most this")
-            )
-        ax.scatter(
-            x,
-            y,
-            area,
-            [colours.to_rgba(np.array(max(value, 0.1)))],
-            marker=marker,
-            edgecolors=BLACK,
-            linewidths=0.4,
-        )
-        ax.plot([], [], marker, color=GREY, label=label)
-        above = y > 1
+def _arrow(ax: Axes, start: tuple[float, float], end: tuple[float, float], short: float) -> None:
+    look = {"arrowstyle": "-|>", "color": GREY, "lw": 0.7, "shrinkA": 0, "shrinkB": short}
+    ax.annotate("", end, start, arrowprops=look | {"mutation_scale": 7}, zorder=0)
+
+
+def _web(ax: Axes, cube: xr.Dataset, colours: ScalarMappable) -> None:
+    hunts, names = cube.group.values == "predators", cube.species.values
+    groups = np.unique(cube.group.values[~hunts], return_inverse=True)[1]
+    rows = np.arange(groups.size) + _GAP * groups
+    # One link skips the bacterivores. It passes through the gap between the middle two groups.
+    middle = (rows[groups == 1].max() + rows[groups == 2].min()) / 2
+    nodes = {name: (_LEFT + 0.04, y) for name, y in zip(names[~hunts], rows, strict=True)}
+    nodes |= {n: (_HUNTERS, middle + y) for n, y in zip(names[hunts], (-4, 4.5, 0), strict=True)}
+    basal = {"nanoflagellates": (_BASAL, middle), "bacteria": (_BASAL, middle + 4.5)}
+    inlets, outlets = dict(nodes), dict(basal)
+    for group in np.unique(groups):
+        y = rows[groups == group]
+        box = Rectangle((_LEFT, y[0] - 0.65), _RIGHT - _LEFT, y.size + 0.3, fc="#f2f2f2", ec=GREY)
+        ax.add_patch(box).set(lw=0.5, zorder=0)
+        inlets |= dict.fromkeys(names[~hunts][groups == group], (_LEFT, y.mean()))
+        outlets |= dict.fromkeys(names[~hunts][groups == group], (_RIGHT, y.mean()))
+    links = np.argwhere(cube.eats.values)
+    for start, end in sorted({(outlets[cube.food.values[j]], inlets[names[i]]) for i, j in links}):
+        _arrow(ax, start, end, 6 * (end[0] == _HUNTERS))
+    for name, place in basal.items():
+        text = name.capitalize().replace("flag", "-\nflag")
         ax.annotate(
-            display(name),
-            (x, y),
-            (0, 10 * scale**0.5 * (1 if above else -1)),
-            textcoords="offset points",
-            ha="center",
-            va="bottom" if above else "top",
-            rotation=0 if above else 90,
-            size=6 + scale,
-            bbox=_BOX,
+            text, place, (-2, 0), textcoords="offset points", ha="right", va="center", size=7
         )
-    ax.set(xlim=(-0.05, 1.05), ylim=(-0.55, 2.35))
+    for name, place in nodes.items():
+        one = cube.sel(species=name)
+        mean = float(one.plain_mean)
+        marker = "^" if mean >= FINITE_BELOW else "o" if one.status == "ok" else "s"
+        colour = colours.to_rgba(np.clip([mean], 0.1, 2 * _LONGEST))
+        ax.scatter(*place, _area(one.mass), colour, marker=marker, edgecolors=BLACK, lw=0.4)
+        ax.annotate(display(name), place, (8, 0), textcoords="offset points", va="center", size=7)
+    ax.set(xlim=(-0.08, 1.02), ylim=(rows[-1] + 1, -1))
     ax.set_axis_off()
 
 
 def _webs(survival: xr.Dataset, titles: dict[str, str]) -> Figure:
     side = 1 if len(titles) == 1 else 2
-    figure, axes = panels(side, side, 4.2 if side == 1 else 6.4)
-    colours = ScalarMappable(LogNorm(0.25, 32), "viridis")
+    figure, axes = panels(side, side, *((4.2, 5.4) if side == 1 else (6.8, 7.6)))
+    colours = ScalarMappable(LogNorm(0.25, _LONGEST), "viridis")
     for ax, (treatment, title) in zip(axes.ravel(), titles.items(), strict=True):
-        _web(ax, survival.sel(treatment=treatment), colours, 1.6 if side == 1 else 0.5)
+        _web(ax, survival.sel(treatment=treatment), colours)
         ax.set_title(title)
+    kinds = ("o", "Mean identified"), ("s", "Not identified"), ("^", f"Over {FINITE_BELOW} weeks")
+    for (marker, label), mass in zip(kinds, (1, 30, 1000), strict=True):
+        ax.scatter([], [], 30, "white", marker=marker, edgecolors=BLACK, lw=0.6, label=label)
+        ax.scatter([], [], _area(mass), GREY, lw=0, label=f"Body mass {mass:,}")
     bar = figure.colorbar(
         colours, ax=axes, label=MEAN_TIME, shrink=0.6, extend="both", ticks=[0.5, 1, 2, 4, 8, 16]
     )
     plain_log_ticks(bar.ax.yaxis)
     if side > 1:
         letter(axes)
-    shared_legend(figure, axes)
+    shared_legend(figure, axes, columns=3)
     return figure
 
 

@@ -21,8 +21,9 @@ def fig3_2(responses: xr.Dataset) -> Figure:
         ):
             one = responses.sel(curve=name)
             label = f"{name}: h/z = {float(one.handling):g}, αz = {float(one.attack):g}"
-            total.plot(one["size"], one.eaten, color=colour, label=label)
-            per_head.plot(one["size"], one.eaten / one["size"], color=colour)
+            style = ":" if name == "F as printed" else "-"
+            total.plot(one["size"], one.eaten, style, color=colour, label=label)
+            per_head.plot(one["size"], one.eaten / one["size"], style, color=colour)
         per_head.plot(one["size"], one.growth, "--", color=BLACK, label="Growth without predators")
         total.set(
             xlabel=SIZE,

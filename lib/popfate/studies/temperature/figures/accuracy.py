@@ -100,18 +100,15 @@ def _means(ax: Axes, values: xr.DataArray) -> None:
 
 def coverage(designs: xr.Dataset) -> Figure:
     energies = designs.activation_energy.values
-    figure, axes = panels(3, energies.size, 6, height_ratios=[3, 3, 2], sharex=True, sharey="row")
-    for (held, error, failed), energy in zip(axes.T, energies, strict=True):
+    figure, axes = panels(2, energies.size, 4.8, sharex=True, sharey="row")
+    for (held, error), energy in zip(axes.T, energies, strict=True):
         cube = designs.sel(activation_energy=energy)
         _means(held, cube.covers)
         _means(error, abs(cube.relative_error))
-        _means(failed, cube.status != "ok")
         held.axhline(95, color=BLACK, ls="--", lw=0.8, label="95%")
         held.set(xlabel="", title=f"True energy {energy:g} eV")
-        error.set_xlabel("")
     log_scale(axes[1, 0])
-    axes[2, 0].set_ylim(-0.05, max(axes[2, 0].get_ylim()[1], 1))
-    labels = ("Coverage (%)", "Mean relative error (%)", "Failed (%)")
+    labels = ("Coverage (%)", "Mean relative error (%)")
     for ax, label in zip(axes[:, 0], labels, strict=True):
         ax.set_ylabel(label)
     letter(axes)

@@ -50,15 +50,21 @@ def fig1_2(examples: xr.Dataset, case_study: xr.Dataset) -> Figure:
         ("Indirect (M7)", "Direct (M10)"),
         strict=True,
     )
+    # Demographic noise is a hundredth of the size, so only the enlargement can show it.
+    close = fitted.inset_axes((0.58, 0.13, 0.4, 0.42))
+    late = case_study.time.values >= 0.6 * float(case_study.time[-1])
     for (mean, variance), colour, style, label in fits:
         band = (mean + np.outer([-2, 2], np.sqrt(variance))) / 1000
-        fitted.fill_between(case_study.time, *band, color=colour, alpha=0.2, lw=0)
-        fitted.plot(case_study.time, mean / 1000, style, color=colour, label=label)
+        for ax, shown in ((fitted, np.s_[:]), (close, late)):
+            time = case_study.time[shown]
+            ax.fill_between(time, *band[:, shown], color=colour, alpha=0.25, lw=0)
+            ax.plot(time, mean[shown] / 1000, style, color=colour, lw=0.9, label=label)
+    close.set_title("Enlarged, ± 2 sd", size=6.5, pad=2)
+    close.tick_params(labelsize=6, length=2, pad=1)
     fitted.plot(case_study.survey_time, case_study.survey_size / 1000, "o", ms=2.5, color=BLACK)
-    fitted.set_title(
-        f"Simulated stand-in for Paramecium, {float(case_study.shown_temperature):g} °C"
-    )
-    fitted.legend(loc="lower right")
+    fitted.set_title(f"Simulated stand-in, {float(case_study.shown_temperature):g} °C")
+    fitted.set_ylim(0, 1.2 * fitted.get_ylim()[1])
+    fitted.legend(loc="upper left", ncols=2)
     for ax in (by_energy, by_temperature, fitted):
         ax.set(xlabel="Time (days)", ylabel="Individuals (thousands)")
     letter(axes)
