@@ -161,7 +161,7 @@ establishment:
 temperature:
   designs: # Figs. 1.3 to 1.5 and 1.7; all but Fig. 1.4 show the first energy
     grid:
-      activation_energy: [0.2, 0.65] # the one that the thesis states; that of metabolic theory
+      activation_energy: [0.2, 0.65, 1.2] # the thesis states only 0.2
       fracsamp: [0.001, 0.005, 0.01]
       reps: [1, 3, 5]
       timesamp: [5, 10, 15]

@@ -99,7 +99,9 @@ def test_a_wrong_published_value_turns_every_verdict_of_agreement(project):
 
 def test_no_stand_in_carries_a_real_name(project):
     for file in project.folder.glob("results/foodweb/*.nc"):
-        assert all(name.startswith(("species", "predator")) for name in open_cube(file).species.values)
+        assert all(
+            name.startswith(("species", "predator")) for name in open_cube(file).species.values
+        )
 
 
 def test_the_run_shows_progress_and_ends_with_the_tally(project):
@@ -172,6 +174,6 @@ def test_public_data_add_their_figures(project, public_data):
     assert averages == ["agrees", "depends on reading", "agrees", "agrees"]
     assert wrong_values_turn_what_agrees(project.folder / "real/results") > 15
     assert (project.folder / "real" / figure).exists()
-    assert "\"2, 8\",\"2, 8\",agrees" in (project.folder / "real" / claims).read_text()
+    assert '"2, 8","2, 8",agrees' in (project.folder / "real" / claims).read_text()
     assert "agrees" not in (project.folder / claims).read_text()
     assert open_cube(project.folder / "real/results/temperature/leary.nc").data.startswith("Leary")

@@ -8,8 +8,8 @@ import numpy as np
 from popfate.arrays import Array
 from popfate.inference.posterior import LogDensity, evaluate
 
-# It starts as hot as R's optim does, and ends cold enough to settle within 0.01 of a peak.
-_HOTTEST, _COLDEST = 10.0, 1e-3
+# About where R's optim spends its run, and then cold enough to settle within 0.01 of a peak.
+_HOTTEST, _COLDEST = 1.0, 1e-3
 
 
 def anneal(

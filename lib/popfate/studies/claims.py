@@ -5,6 +5,7 @@ the comparison is made here, so that every verdict follows from a stated toleran
 """
 
 import math
+import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, TypeVar
@@ -144,7 +145,7 @@ class Claim(NamedTuple):
         pairs = np.column_stack(np.broadcast_arrays(np.ravel(one.value), np.ravel(one.error)))
         texts = [number(value) + f" ± {number(error)}" * bool(error) for value, error in pairs]
         text = ", ".join(texts[-2:]) + ("" if one.up_to is None else f" to {number(one.up_to)}")
-        return text.replace("inf", "∞")
+        return re.sub(r"(?<!e)-", "−", text.replace("inf", "∞"))
 
 
 @dataclass

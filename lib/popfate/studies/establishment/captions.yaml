@@ -10,7 +10,8 @@ fig3: >-
   Predictive ability: the mean posterior probability of the deterministic outcome, under four
   states of knowledge of the invader's traits. The top row is the paper's four panels. The lower row
   uses the filter, and asks whether the invader grows when rare, which is the real threshold once K
-  is uncertain. Grey marks α = 1.
+  is uncertain. Grey marks α = 1. In the bottom cells, δ = 0.5, nothing dies and births stop at
+  α = 1, so counts cannot tell any higher α from one just below 1.
 product: >-
   Predictive ability over the whole product of competition, noise and the width σ of the priors on
   the traits, by both likelihoods and both measures. Grey marks α = 1.

@@ -180,7 +180,9 @@ for _what, _most in (("relative error", 1.5), ("standard error", 0.3)):
         partial(_largest, what=_what)
     )
     claims(
-        THESIS, f"Five replicates cut the {_what} of α", Near(1 / 3, 1 / 12, PERCENT, "by a third")
+        THESIS,
+        f"Five replicates cut the {_what} of α",
+        Near(1 / 3, 1 / 12, PERCENT, "by a third", 1 / 3),
     )(partial(_cut_by_replicates, what=_what))
 
 

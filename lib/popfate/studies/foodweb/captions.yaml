@@ -19,7 +19,7 @@ fig4_7: >-
   The week of each species' last sighting over all jars, and the Weibull fit where there is one.
 body_size: >-
   Mean extinction time over all jars against log body mass, as in Fig. 4.5, and the slope within
-  groups of species, with one standard error.
+  groups of species, with 95% intervals.
 interaction_models: >-
   What interactions add on held-out jars, with two standard errors. Grey marks come from jars in
   which each species fares on its own, so any gain there is false.

@@ -22,7 +22,7 @@ from popfate.studies.temperature.trees import FACTORS, error_tree
 
 claims = Claims()
 SOURCE, PERCENT = "Thesis §1.4", "{:.1%}"
-_READINGS = ("unweighted line", "prior from 0.05 eV")
+_READINGS = ("weighted line", "prior from 0.05 eV")
 # Log-likelihoods this close are the same peak.
 _SAME_PEAK = 0.05
 
@@ -84,11 +84,11 @@ for _figure, _methods, _count in (
 
 def _mean_error(cubes: Cubes, method: str) -> Finding:
     readings = {name: _mean(abs(errors)) for name, errors in _readings(cubes, method)}
-    means = abs(cubes["designs"].relative_error.sel(estimator=method)).mean(
-        [*FACTORS, "experiment"]
-    )
-    if means.size > 1:  # the error changes smoothly with the energy
-        readings["at some energy between"] = Value(means.min(), up_to=float(means.max()))
+    for name, errors in _readings(cubes, method):
+        if name.startswith("over all"):  # the error changes smoothly with the energy
+            means = abs(errors).mean([*FACTORS, "experiment"])
+            between = name.replace("over all energies", "at some energy between")
+            readings[between] = Value(means.min(), up_to=float(means.max()))
     return Finding(
         readings, "The thesis states one true energy, 0.2 eV, and only for its examples."
     )

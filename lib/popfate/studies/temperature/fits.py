@@ -129,10 +129,13 @@ def annealed_and_ours(
     model, priors, data, function = _jar_by_jar(experiments, likelihood)
 
     def density(points: Array, which: Array) -> Array:
-        return function(data, model.rates(points), which)
+        # Past the bounds the normal scale is an endless plateau, on which a chain gets lost.
+        inside = (np.abs(points) < 4).all(axis=-1)
+        return np.where(inside, function(data, model.rates(points), which), -np.inf)
 
     start = np.column_stack([prior.z(near[name]) for name, prior in priors.items()])
-    (point, value), ours = anneal(density, start, steps, random), _peaks(density, priors, data)
+    point, value = anneal(density, start, steps, random)
+    ours = _peaks(lambda points, which: function(data, model.rates(points), which), priors, data)
     return np.array([value, ours.value]), model.quantities(np.array([point, ours.point]))["log_r"]
 
 

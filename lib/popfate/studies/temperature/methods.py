@@ -23,9 +23,9 @@ from popfate.studies.temperature.table import METHODS
 ENERGY_PER_SLOPE = {"log_r": -1.0, "log_K": 1.0, "log_K_over_r": 0.5}
 FAILED = Estimate(np.nan, np.nan, np.nan, np.nan)
 
-# What the thesis leaves open: whether lines are weighted, and where the prior on log E starts.
-# The last is no reading: it gives M9 and M10 the prior of M12, for a fair comparison.
-READINGS = ("unweighted line", "prior from 0.05 eV", "prior flat in E")
+# The thesis leaves open whether its "standard" lines are weighted, and where its prior on log E
+# starts. The last is no reading: it gives M9 and M10 the prior of M12, for a fair comparison.
+READINGS = ("weighted line", "prior from 0.05 eV", "prior flat in E")
 _FLOOR = 0.05
 
 
@@ -54,11 +54,13 @@ def estimate(
                 effective_size=effective_size,
                 random=streams(likelihood),
             )
-        outcomes[name] = _indirect(experiments, shared[likelihood, bayesian], uses)
+        outcomes[name] = _indirect(experiments, shared[likelihood, bayesian], uses, likelihood)
     return outcomes
 
 
-def _indirect(experiments: Experiments, fits: PerTemperature, uses: str) -> list[Outcome]:
+def _indirect(
+    experiments: Experiments, fits: PerTemperature, uses: str, likelihood: str
+) -> list[Outcome]:
     outcomes = []
     for values, errors in zip(*getattr(fits, uses), strict=True):
         line = regress(inverse_energy(experiments.celsius), values, errors)
@@ -67,8 +69,9 @@ def _indirect(experiments: Experiments, fits: PerTemperature, uses: str) -> list
             outcomes.append(Outcome(FAILED, "fewer than three temperatures were fitted", failed))
         else:
             plain = regress(inverse_energy(experiments.celsius), values) or line
-            energy, unweighted = (one.term(1, ENERGY_PER_SLOPE[uses]) for one in (line, plain))
-            outcomes.append(Outcome(energy, "ok", failed, (unweighted.estimate, np.nan, np.nan)))
+            shown = line if likelihood == "filter" else plain  # our own method is weighted
+            energy, weighted = (one.term(1, ENERGY_PER_SLOPE[uses]) for one in (shown, line))
+            outcomes.append(Outcome(energy, "ok", failed, (weighted.estimate, np.nan, np.nan)))
     return outcomes
 
 

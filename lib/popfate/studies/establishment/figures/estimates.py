@@ -43,7 +43,11 @@ def _against_sigma(ax: Axes, cube: xr.Dataset, name: str, scale: float = 1) -> N
         colour, marker = SCENARIO_STYLES[scenario]
         ax.errorbar(
             *(one.sigma, scale * one[name], scale * one[f"{name}_error"]),
-            ls=_LINES.get(likelihood, ":"), marker=marker, color=colour, lw=0.9, ms=3,
+            ls=_LINES.get(likelihood, ":"),
+            marker=marker,
+            color=colour,
+            lw=0.9,
+            ms=3,
             mfc=colour if likelihood == "published" else "white",
             label=f"{SCENARIOS[scenario]}: {likelihood}",
         )

@@ -42,7 +42,7 @@ def _by_scenario(ability: xr.Dataset) -> Rows:
     """The source's four panels, then the same by our likelihood and measure."""
     cube = over(ability, "delta", "alpha", "scenario")
     return {
-        f"{LIKELIHOODS[name]}, {label}": {
+        f"{LIKELIHOODS[name]}\n{label}": {
             SCENARIOS[scenario]: cube[measure].sel(likelihood=name, scenario=scenario)
             for scenario in cube.scenario.values
         }
@@ -73,7 +73,7 @@ def fig3(ability: xr.Dataset) -> Figure:
 def product(cube: xr.Dataset) -> Figure:
     cube = over(cube, "delta", "alpha", "sigma")
     rows = {
-        f"{LIKELIHOODS[name]}, {label}": {
+        f"{LIKELIHOODS[name]}\n{label}": {
             f"σ = {sigma:g}": cube[measure].sel(likelihood=name, sigma=sigma)
             for sigma in cube.sigma.values
         }

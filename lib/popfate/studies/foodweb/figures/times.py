@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from scipy.special import stdtrit
 
 from popfate.analyses.lifetimes.mean_time import EXTRAPOLATED, OK
 from popfate.studies.foodweb.figures.labels import MEAN_TIME, TREATMENTS, display
@@ -110,16 +111,15 @@ def body_size(survival: xr.Dataset) -> Figure:
     points.set(xlabel=_MASS, ylabel=MEAN_TIME)
     lines = cube.size_line.dropna("among")
     names = [_group_name(name) for name in lines.among.values]
-    slopes.errorbar(
-        lines.sel(term="slope"),
-        names,
-        xerr=lines.sel(term="slope_sd"),
-        fmt="o",
-        color=BLACK,
-        lw=0.8,
-    )
+    finite, group = cube.plain_mean < FINITE_BELOW, cube.group
+    members = {"all": finite, "bacterivores": finite & (group != "predators")}
+    counts = [int(members.get(n, finite & (group == n)).sum()) for n in lines.among.values]
+    reach = stdtrit(np.subtract(counts, 2), 0.975) * lines.sel(term="slope_sd")
+    slopes.errorbar(lines.sel(term="slope"), names, xerr=reach, fmt="o", color=BLACK, lw=0.8)
     slopes.axvline(0, color=GREY, lw=0.6, ls="--")
-    slopes.set(xlabel="Slope (weeks per unit of ln mass)", title="Groups with three finite means")
+    slopes.set(
+        xlabel="Slope (weeks per unit of ln mass)", title="Groups of three or more finite means"
+    )
     slopes.set_ylim(len(names) - 0.5, -0.5)
     letter(axes)
     shared_legend(figure, axes)

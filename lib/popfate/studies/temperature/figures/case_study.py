@@ -51,7 +51,7 @@ def fig1_2(examples: xr.Dataset, case_study: xr.Dataset) -> Figure:
         strict=True,
     )
     # Demographic noise is a hundredth of the size, so only the enlargement can show it.
-    close = fitted.inset_axes((0.58, 0.13, 0.4, 0.42))
+    close = fitted.inset_axes((0.6, 0.09, 0.38, 0.24))
     late = case_study.time.values >= 0.6 * float(case_study.time[-1])
     for (mean, variance), colour, style, label in fits:
         band = (mean + np.outer([-2, 2], np.sqrt(variance))) / 1000
