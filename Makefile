@@ -24,6 +24,7 @@ quick: setup
 bench: setup .venv-peers/.ready .venv-particles/.ready
 	$(BIN)/python benchmarks/peers.py
 	$(BIN)/python benchmarks/scaling.py
+	$(BIN)/python benchmarks/fits.py
 
 # The whole workflow on one core and on two, and a cold quick run: about half an hour.
 bench-workflow: setup

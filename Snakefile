@@ -17,7 +17,7 @@ try:
     plan = Plan(validate(config))
     analyses = {}
     if plan.settings.analyses:
-        from popfate.analyses.listed import listed_analyses  # slow to import
+        from popfate.questions.listed import listed_analyses  # slow to import
 
         analyses = listed_analyses(plan.settings)
 except InputError as error:

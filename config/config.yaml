@@ -288,3 +288,14 @@ foodweb:
     grid: {jars: {start: 0, stop: 10, count: 11}}
     folds: 5
     cells_per_job: 6
+
+# Our own checks of the fits to counts.
+recovery:
+  models:
+    grid:
+      model: [random_walk, exponential, gompertz, logistic, allee]
+      founders: [4, 40, 2000]
+      surveys: [10, 30]
+      noise: [0.1, 0.4]
+    datasets: 8
+    cells_per_job: 6

@@ -80,3 +80,6 @@ foodweb:
   interactions:
     grid: {jars: [0, 1]}
     folds: 2
+
+recovery:
+  models: {grid: {founders: [4, 2000], surveys: 10, noise: 0.4}, datasets: 2, cells_per_job: 10}

@@ -1,5 +1,5 @@
 from popfate.grid.log import logged
-from popfate.plots.results import render_group
+from popfate.questions.saving import render_group
 
 job = globals()["snakemake"]
 with logged(job):

@@ -1,5 +1,5 @@
-from popfate.analyses.listed import Listed
 from popfate.grid.log import logged
+from popfate.questions.listed import Listed
 
 job = globals()["snakemake"]
 with logged(job):

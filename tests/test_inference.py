@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from harness import COUNTS, TIMES
+from popfate.fitting.batched.simulated import simulated_data
 from popfate.inference.annealing import anneal
 from popfate.inference.importance import sample_importance
 from popfate.inference.mcmc import sample_mcmc
@@ -13,7 +14,7 @@ from popfate.likelihoods.filter import filter_likelihood
 from popfate.likelihoods.published import published_likelihood
 from popfate.studies.establishment.design import invader
 from popfate.studies.establishment.readings import source_fit
-from popfate.studies.establishment.scoring import score, simulated_data
+from popfate.studies.establishment.scoring import score
 from scipy import stats
 
 DATA = prepare(Surveys.of(TIMES, COUNTS, 0.25), n0=40)

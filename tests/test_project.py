@@ -24,10 +24,10 @@ ROOT, FIXTURES = Path(__file__).parents[1], Path(__file__).parent / "fixtures"
 # A part may import from itself and from those after it. As in docs/architecture.md.
 LAYERS = [
     "cli",
-    "planning",
     "studies",
-    "plots",
-    "analyses",
+    "questions",
+    "fitting",
+    "tables",
     "grid",
     "inference",
     "likelihoods",

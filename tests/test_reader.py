@@ -11,12 +11,12 @@ import xlwt
 from hypothesis import given
 from hypothesis import strategies as st
 from popfate import InputError
-from popfate.analyses.counts import read_counts
-from popfate.analyses.lifetimes.records import read_records
 from popfate.io.files import folder_names
-from popfate.io.reader import formats
-from popfate.io.reader.read import read_table
 from popfate.io.rows import as_csv
+from popfate.tables import formats
+from popfate.tables.counts import read_counts
+from popfate.tables.lifetimes import read_records
+from popfate.tables.read import read_table
 
 CLEAN = pd.DataFrame(
     {"series": list("AAABBB"), "time": [0, 1.5, 14] * 2, "count": [4, 1200, 0, 5, 37, 2500]}

@@ -3,8 +3,6 @@ import popfate
 import pytest
 from harness import FAIL, PASS, p_value, share_is
 from popfate import Community, InputError, Logistic, Rates, simulate, size_distribution, survey
-from popfate.models.logistic import coefficients
-from popfate.simulation.forecast import forecast_sizes
 from popfate.studies.establishment.design import invader
 from scipy import stats
 from scipy.linalg import expm
@@ -143,32 +141,6 @@ def test_surveys_have_their_distributions():
     thinned = survey(sizes, fraction=0.4, observation="binomial", seed=1)
     assert p_value(thinned, binomial) > PASS
     assert p_value(thinned, poisson) < FAIL
-
-
-def forecast(rates, n0, times, paths=20_000):
-    start = np.full(paths, float(n0))
-    return forecast_sizes(
-        np.tile(rates, (paths, 1)), start, np.array(times), np.random.default_rng(1)
-    )
-
-
-def test_forecast_matches_the_master_equation():
-    model = invader(3, 0.9)
-    exact = size_distribution(model, n0=40, times=5).probability[0]
-    assert p_value(forecast(model.coefficients, 40, [5.0])[:, 0], exact) > PASS
-    assert p_value(forecast(invader(3.5, 0.9).coefficients, 40, [5.0])[:, 0], exact) < FAIL
-
-
-def test_forecast_gets_the_risk_of_a_crowded_population():
-    model = Logistic(birth=1.5, death=1, ceiling=40)
-    sizes = forecast(model.coefficients, 10, np.linspace(0, 20, 31), paths=10_000)
-    assert share_is(sizes[:, -1] == 0, popfate.extinction_probability(model, n0=10, times=20)[0])
-
-
-def test_forecast_with_environmental_noise_is_lognormal():
-    sizes = forecast(coefficients(0.3, 0, 0.1, environment=0.09), 1e9, [4.0])[:, 0]
-    assert stats.kstest(np.log(sizes / 1e9), stats.norm(4 * (0.2 - 0.045), 0.6).cdf).pvalue > PASS
-    assert stats.kstest(np.log(sizes / 1e9), stats.norm(4 * 0.2, 0.6).cdf).pvalue < FAIL
 
 
 @pytest.mark.parametrize(

@@ -3,10 +3,10 @@ import pandas as pd
 import popfate
 import pytest
 from harness import share_is
-from popfate.analyses.lifetimes.hazard import Hazard
-from popfate.analyses.lifetimes.mean_time import fit_mean_time, observed_survival
-from popfate.analyses.lifetimes.regression import Weibulls
 from popfate.grid.cell import Streams
+from popfate.questions.survival.hazard import Hazard
+from popfate.questions.survival.mean_time import fit_mean_time, observed_survival
+from popfate.questions.survival.regression import Weibulls
 from popfate.studies.foodweb.interactions import interactions
 from popfate.studies.foodweb.jars import simulated_jars
 from popfate.studies.foodweb.survival import survival

@@ -8,6 +8,7 @@ import pytest
 import xarray as xr
 from harness import share_is
 from popfate import Arrhenius, InputError, simulate
+from popfate.fitting.batched.arrhenius import per_temperature
 from popfate.grid.cell import Streams
 from popfate.inference.regression import regress
 from popfate.io import published
@@ -16,7 +17,6 @@ from popfate.likelihoods.phenomenological import dropped_pairs
 from popfate.models.arrhenius import inverse_energy
 from popfate.studies.temperature.designs import design
 from popfate.studies.temperature.experiments import thesis_experiments, thesis_model
-from popfate.studies.temperature.fits import per_temperature
 from popfate.studies.temperature.methods import estimate
 from popfate.studies.temperature.real_data import leary
 from popfate.studies.temperature.trees import error_tree

@@ -5,12 +5,12 @@ from functools import partial
 import numpy as np
 import popfate
 from cases import COUNTS, FRACTION, GAP, PATHS, START, Contender, final_size, run, shared
-from popfate.analyses.lifetimes.regression import Weibulls
 from popfate.inference.optimise import find_modes
 from popfate.likelihoods.data import Likelihood, Surveys, prepare
 from popfate.likelihoods.exact import exact_likelihood
 from popfate.likelihoods.filter import filter_likelihood
 from popfate.models.logistic import coefficients
+from popfate.questions.survival.regression import Weibulls
 
 
 def gillespie(name: str) -> Contender:

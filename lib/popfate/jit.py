@@ -32,13 +32,20 @@ def _cache_folder(module: str) -> str:
     return str(_cache_root() / digest_of(module))
 
 
-def kernel(function: Function) -> Function:
+def bare_kernel(function: Function) -> Function:
+    """A kernel that makes no arrays. Counting references to them would be most of its cost."""
+    return kernel(function, _nrt=False, no_cfunc_wrapper=True)
+
+
+def kernel(function: Function, **options: Any) -> Function:
     """Compile on first use. Of the fast-math flags only fused multiply-add is safe here."""
     settings: Any = numba.config
     users_folder = settings.CACHE_DIR
     settings.CACHE_DIR = _cache_folder(function.__module__)
     try:
-        compile_ = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"})
+        compile_ = numba.njit(
+            cache=True, nogil=True, error_model="numpy", fastmath={"contract"}, **options
+        )
         return cast(Function, compile_(function))
     finally:
         settings.CACHE_DIR = users_folder

@@ -142,7 +142,10 @@ def number_map(ax: Axes, values: Any, x: str, y: str, **colours: Any) -> Any:
             column, row, text, ha="center", va="center", color="white" if dark else BLACK, size=7
         )
     for axis, name in ((ax.xaxis, x), (ax.yaxis, y)):
-        axis.set_ticks(range(values[name].size), [f"{value:g}" for value in values[name].values])
+        axis.set_ticks(
+            range(values[name].size),
+            [format(value, "" if isinstance(value, str) else "g") for value in values[name].values],
+        )
     return image
 
 

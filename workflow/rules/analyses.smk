@@ -14,7 +14,7 @@ rule analyses:
 rule fit_group:
     input:
         data=lambda w: analyses[w.analysis].files,
-        code=lambda w: code_of(analyses[w.analysis].module, "popfate.analyses.listed"),
+        code=lambda w: code_of(analyses[w.analysis].module, "popfate.questions.listed"),
     output:
         "results/analyses/{analysis}/{part}.nc",
     log:
@@ -32,7 +32,7 @@ rule draw_group:
     input:
         cube="results/analyses/{analysis}/{part}.nc",
         code=lambda w: code_of(
-            f"popfate.plots.analyses.{analyses[w.analysis].question}", "popfate.plots.results"
+            f"popfate.questions.{analyses[w.analysis].question}.figure", "popfate.questions.saving"
         ),
     output:
         multiext("results/figures/analyses/{analysis}/{part}", ".png", ".pdf"),

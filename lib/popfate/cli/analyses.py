@@ -15,6 +15,7 @@ from popfate.cli.options import (
     counting,
     drawing,
     flag,
+    modelling,
     number_list,
     output,
     reading,
@@ -38,9 +39,13 @@ def establishment(
     prior_sd: Annotated[
         Number, flag("Doubt about the traits, as the sd of their logs. Default: 0.")
     ] = None,
-    likelihood: Annotated[str, flag("auto, exact, filter or published.")] = "auto",
+    likelihood: Annotated[str, flag("auto, exact, particle, filter or published.")] = "auto",
 ) -> None:
     """Will this population establish, and how likely is it to die out?"""
+
+
+def fit() -> None:
+    """Fit your own model to counts, or weigh several."""
 
 
 def growth() -> None:
@@ -104,6 +109,7 @@ def survival(
 
 
 def add_analyses(app: typer.Typer) -> None:
+    _add(app, fit, reading, modelling, counting, volumes, drawing)
     for own in (establishment, growth, temperature):
         _add(app, own, reading, counting, volumes, drawing)
     _add(app, extinction)

@@ -17,6 +17,8 @@ def answer(name: str, *, as_json: bool, out: Path | None, **options: Any) -> Non
     if out is not None and out.exists() and not out.is_dir():
         raise InputError(f"--out must be a folder, and {out} is a file.")
     options = {key: value for key, value in options.items() if value is not None}
+    if "fix" in options:
+        options["fix"] = _numbers("fix", options["fix"])
     file, by = options.pop("file", None), options.pop("by", None)
     tables = [] if file is None else [_read(file, options)]
     if by is not None:
@@ -32,8 +34,8 @@ def answer(name: str, *, as_json: bool, out: Path | None, **options: Any) -> Non
 
 def _read(file: Path, options: dict[str, Any]) -> Any:
     """Takes the reader's flags out of `options`."""
-    from popfate.io.reader.options import Options  # slow to import, and not needed for --help
-    from popfate.io.reader.read import read_table
+    from popfate.tables.options import Options  # slow to import, and not needed for --help
+    from popfate.tables.read import read_table
 
     pairs = {flag: _pairs(flag, options.pop(flag, [])) for flag in ("column", "where", "exclude")}
     columns = {role: "+".join(names) for role, names in pairs.pop("column").items()}
@@ -51,6 +53,13 @@ def _pairs(flag: str, texts: list[str]) -> dict[str, list[str]]:
             )
         pairs.setdefault(name.strip(), []).append(value)
     return pairs
+
+
+def _numbers(flag: str, texts: list[str]) -> dict[str, float]:
+    try:
+        return {name: float(value) for name, value in (text.split("=") for text in texts)}
+    except ValueError:
+        raise InputError(f"--{flag} takes NAME=NUMBER, not {' '.join(texts)!r}.") from None
 
 
 def _answer_groups(

@@ -8,6 +8,7 @@ import typer
 
 import popfate
 from popfate.cli.analyses import add_analyses
+from popfate.cli.models import models
 from popfate.cli.workflow import init, run
 from popfate.errors import InputError
 
@@ -37,6 +38,7 @@ def _options(
 
 app.command()(run)
 app.command()(init)
+app.command()(models)
 add_analyses(app)
 
 

@@ -60,11 +60,31 @@ def counting(
     environment: Annotated[
         bool | None,
         flag(
-            "Fit environmental noise. Default: yes, unless traits are given.",
+            "Fit environmental noise. Default: yes, unless traits or a file say otherwise.",
             "--environment/--no-environment",
         ),
     ] = None,
+    scatter: Annotated[
+        bool | None,
+        flag(
+            "Fit survey scatter. Default: yes, unless traits or a file say otherwise.",
+            "--scatter/--no-scatter",
+        ),
+    ] = None,
     sampler: Annotated[str, flag("auto, or a Markov chain: ensemble or metropolis.")] = "auto",
+) -> None: ...
+
+
+def modelling(
+    model: Annotated[
+        Pairs,
+        flag(
+            "A built-in model or a file; repeat to average. Default: the built-in ones.",
+            metavar="NAME|FILE",
+        ),
+    ] = None,
+    fix: Annotated[Pairs, flag("Hold a parameter at a value.", metavar="NAME=VALUE")] = None,
+    likelihood: Annotated[str, flag("auto, exact, particle or filter.")] = "auto",
 ) -> None: ...
 
 

@@ -73,7 +73,7 @@ def run(
     with chdir(directory):  # where the config's relative paths start
         settings = load([DEFAULTS, *layers], given)
         if settings.analyses:
-            from popfate.analyses.listed import listed_analyses
+            from popfate.questions.listed import listed_analyses
 
             listed_analyses(settings)
     if quick and not settings.quick:

@@ -14,6 +14,6 @@ class Analysis(Section):
 
     model_config = ConfigDict(extra="allow")
 
-    question: Literal["establishment", "growth", "temperature", "invasibility", "survival"]
+    question: Literal["fit", "establishment", "growth", "temperature", "invasibility", "survival"]
     file: File
     by: str | None = None

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
 from popfate.arrays import Array
-from popfate.models.birth_death import BirthDeath
+from popfate.models.one_species import AnyModel, one_species
 
 _NEARLY_ZERO = 1e-200
 # As shares of the ceiling: even in the bulk, and geometric towards zero.
@@ -23,8 +23,9 @@ class FixedPoint(NamedTuple):
     stable: bool
 
 
-def fixed_points(model: BirthDeath) -> list[FixedPoint]:
+def fixed_points(model: AnyModel) -> list[FixedPoint]:
     """All of them, from extinction upwards."""
+    model = one_species(model)
 
     def per_head(n: Array) -> Array:
         births, deaths = model.rates(n)
@@ -52,6 +53,8 @@ def fixed_points(model: BirthDeath) -> list[FixedPoint]:
     clear = np.abs(births - deaths) > 1e-13 * (births + deaths)
     sizes, signs = sizes[clear], np.sign(births - deaths)[clear]
     found = [FixedPoint(0.0, at(_NEARLY_ZERO), bool(signs.size and signs[0] < 0))]
+    if model.rates(np.zeros(1))[0][0] > 0:  # immigrants
+        found.clear()
     for i in np.flatnonzero(signs[1:] != signs[:-1]):
         root = brentq(at, sizes[i], sizes[i + 1], xtol=1e-300, rtol=1e-14, maxiter=500)
         slope = (at(root * (1 + 1e-6)) - at(root * (1 - 1e-6))) / 2e-6

@@ -13,8 +13,10 @@ from scipy.special import logsumexp
 
 from popfate.arrays import Array
 from popfate.errors import InputError, require_whole
+from popfate.exact.general_chain import chain_mean_times, chain_quasi_stationary
 from popfate.jit import kernel
 from popfate.models.birth_death import BirthDeath
+from popfate.models.one_species import AnyModel, needs_general_chain, one_species
 
 LN_10 = math.log(10)
 _TOLERANCE, _MAX_ITERATIONS = 1e-10, 500
@@ -31,13 +33,18 @@ class QuasiStationary(NamedTuple):
         return 10.0**self.log10_probability
 
 
-def quasi_stationary(model: BirthDeath) -> QuasiStationary:
+def quasi_stationary(model: AnyModel) -> QuasiStationary:
     """Over the sizes that one individual can found.
 
     This is the iteration of eq. 3.28, shifted each time by a lower bound on the extinction rate
     (Noda 1971). Unshifted, it stalls where two stable states last about equally long.
     """
+    if needs_general_chain(model := one_species(model)):
+        probability, time = chain_quasi_stationary(model, model.finite_top())
+        with np.errstate(divide="ignore"):
+            return QuasiStationary(np.log10(probability), math.log10(time))
     births, deaths = model.table(max(model.finite_top(), 1))
+    births[-1] = 0.0
     top = 1 + int(np.argmax(births[1:] == 0))
     if not deaths[1 : top + 1].all():
         raise InputError("Some size has no deaths, so there is no quasi-stationary distribution.")
@@ -64,15 +71,18 @@ def quasi_stationary(model: BirthDeath) -> QuasiStationary:
 def log10_mean_times(model: BirthDeath, top: int = 0) -> Array:
     """From each size, 0 to the ceiling or `top` (eq. 3.30); infinite if it may never end."""
     with np.errstate(divide="ignore"):
+        if needs_general_chain(model):
+            return np.log10(chain_mean_times(model, model.finite_top(top)))
         log_births, log_deaths = np.log(model.table(model.finite_top(top)))
     return _log_mean_times(log_births, log_deaths) / LN_10
 
 
-def log10_mean_extinction_time(model: BirthDeath, *, n0: ArrayLike | None = None) -> float:
+def log10_mean_extinction_time(model: AnyModel, *, n0: ArrayLike | None = None) -> float:
     """From the size `n0`, or from probabilities of sizes 0, 1, ... (eq. 3.31).
 
     Without `n0`, from the quasi-stationary distribution. Infinite means that it may never happen.
     """
+    model = one_species(model)
     if n0 is None:
         certain = log10_mean_times(model, 1)[1] < np.inf
         return quasi_stationary(model).log10_mean_time if certain else math.inf

@@ -9,8 +9,10 @@ from numpy.typing import ArrayLike
 
 from popfate.arrays import Array, as_times
 from popfate.errors import InputError, require_number, require_whole
+from popfate.exact.general_chain import chain_distribution
 from popfate.exact.uniformisation import advance
 from popfate.models.birth_death import BirthDeath
+from popfate.models.one_species import AnyModel, needs_general_chain, one_species
 
 # Multiplications allowed for one interval: about a minute's work.
 MAX_WORK = 1e11
@@ -28,11 +30,13 @@ class Distribution(NamedTuple):
 
 
 def size_distribution(
-    model: BirthDeath, *, n0: int, times: ArrayLike, tolerance: float = 1e-10
+    model: AnyModel, *, n0: int, times: ArrayLike, tolerance: float = 1e-10
 ) -> Distribution:
     """Solve the master equation from `n0` at time 0, losing at most `tolerance` to truncation."""
     n0, at = require_whole("n0", n0), as_times(times)
     require_number("tolerance", tolerance, above=0)
+    if needs_general_chain(model := one_species(model)):
+        return Distribution(*chain_distribution(model, n0, at, tolerance))
     for births, deaths in _growing_tables(model, n0):
         result = _solve(births, deaths, n0, at)
         if result.lost[-1] <= tolerance:
@@ -50,7 +54,10 @@ def bounded_extinction_probability(
     """
     n0, at = require_whole("n0", n0), as_times(times)
     require_number("tolerance", tolerance, above=0)
+    if needs_general_chain(model):
+        return chain_distribution(model, n0, at, tolerance, absorbing=True)[0][:, 0]
     for births, deaths in _growing_tables(model, n0):
+        births[0] = 0.0  # with immigrants, extinction is the first time at zero
         removed = _solve(births, deaths, n0, at)
         lower = removed.probability[:, 0]
         if (removed.lost <= tolerance * lower).all():

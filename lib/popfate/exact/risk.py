@@ -6,16 +6,18 @@ through the saddle point, where the integrand is about as small as the answer, s
 """
 
 import math
+from contextlib import suppress
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from popfate.arrays import Array, as_times
-from popfate.errors import require_whole
+from popfate.errors import InputError, require_whole
 from popfate.exact.lifetimes import LN_10
 from popfate.exact.master import bounded_extinction_probability
 from popfate.jit import kernel
 from popfate.models.birth_death import MAX_SIZE, BirthDeath
+from popfate.models.one_species import AnyModel, needs_general_chain, one_species
 
 _STEP, _LEAN = 0.1, 0.45
 _NODES = _STEP * np.arange(56)
@@ -23,18 +25,27 @@ _SEARCH_POINTS = 16
 _RANGE = 1e60  # running values are rescaled when they leave this
 
 
-def extinction_probability(model: BirthDeath, *, n0: int, times: ArrayLike) -> Array:
+def extinction_probability(model: AnyModel, *, n0: int, times: ArrayLike) -> Array:
     """P(extinct by each time), from `n0` at time 0."""
-    if model.largest_size() > MAX_SIZE:
+    if not _has_top(model := one_species(model), require_whole("n0", n0)):
         return bounded_extinction_probability(model, n0=n0, times=times)
     with np.errstate(divide="ignore"):
         log10_times = np.log10(as_times(times))
     return 10.0 ** log10_extinction_probability(model, n0=n0, log10_times=log10_times)
 
 
-def log10_extinction_probability(model: BirthDeath, *, n0: int, log10_times: ArrayLike) -> Array:
+def _has_top(model: BirthDeath, n0: int) -> bool:
+    with suppress(InputError):
+        return not needs_general_chain(model) and model.finite_top(n0) <= MAX_SIZE
+    return False
+
+
+def log10_extinction_probability(model: AnyModel, *, n0: int, log10_times: ArrayLike) -> Array:
     """The same, for times and probabilities beyond the range of a float."""
     n0, logs = require_whole("n0", n0), np.atleast_1d(np.asarray(log10_times, dtype=float)) * LN_10
+    if needs_general_chain(model := one_species(model)):
+        with np.errstate(divide="ignore"):
+            return np.log10(bounded_extinction_probability(model, n0=n0, times=np.exp(logs)))
     births, deaths = model.table(model.finite_top(n0))
     if n0 == 0 or not deaths[1 : n0 + 1].all():
         return np.full(logs.shape, -np.inf if n0 else 0.0)

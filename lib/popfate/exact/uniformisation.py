@@ -29,7 +29,7 @@ def advance(
     for i in range(size):
         up[i + 3], down[i + 3], now[i + 3] = births[i] / rate, deaths[i] / rate, p[i]
         stay[i + 3] = (rate - (births[i] + deaths[i])) / rate
-    first, weights = _poisson_weights(rate * duration, tolerance)
+    first, weights = poisson_weights(rate * duration, tolerance)
     total, odd = _even_powers(up, stay, down, now, first, weights)
     for i in range(1, full - 1):
         total[i] += up[i - 1] * odd[i - 1] + stay[i] * odd[i] + down[i + 1] * odd[i + 1]
@@ -78,7 +78,7 @@ def _even_powers(
 
 
 @kernel
-def _poisson_weights(mean: float, tolerance: float) -> tuple[int, Array]:
+def poisson_weights(mean: float, tolerance: float) -> tuple[int, Array]:
     """The first count kept, and the Poisson probabilities from it on."""
     # Chernoff's and Bernstein's bounds put less than half the tolerance in each tail.
     depth = -math.log(tolerance / 2)

@@ -19,7 +19,10 @@ from popfate.sources import PACKAGE, files_of
 
 def code_of(*functions: str) -> list[str]:
     """The source files behind modules, or functions written `module:function`."""
-    return sorted({str(path) for name in functions for path in files_of(name.split(":")[0])})
+    files = {path for name in functions for path in files_of(name.split(":")[0])}
+    if PACKAGE / "models/files.py" in files:
+        files.update(PACKAGE.glob("models/catalogue/*.yaml"))
+    return sorted(map(str, files))
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,8 @@ The proposal starts as one Student t around the mode. Each round refits it to th
 and a posterior that one component fits badly, such as a curved or skewed one, gets a mixture.
 """
 
+import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -32,12 +34,13 @@ def sample_importance(
     *,
     effective_size: int,
     random: np.random.Generator,
+    rounds: Sequence[tuple[float, int]] = _ROUNDS,
 ) -> list[Posterior]:
     """One posterior per row of `centre`, each with at least `effective_size` or flagged."""
     results: dict[int, Posterior] = {}
     active = np.arange(len(centre))
     mixture = _Mixture(centre[:, None], _root(covariance)[:, None])
-    for number, (multiple, components) in enumerate(_ROUNDS):
+    for number, (multiple, components) in enumerate(rounds):
         each = int(max(multiple * effective_size, 100) / components) + 1
         points = _draw(mixture, each, random)
         calls = min(1 + points[..., 0].size // _MOST_POINTS_PER_CALL, active.size)
@@ -47,35 +50,25 @@ def sample_importance(
         log_weights = density - np.log(_scaled(shares, 1).sum(axis=1)) - shares.max(axis=1)
         weights = _normalised(log_weights)
         reached = _effective(weights)
-        last = number == len(_ROUNDS) - 1
+        last = number == len(rounds) - 1
         done = (reached >= effective_size) | last
         for i in np.flatnonzero(done):
-            results[active[i]] = _posterior(points[i], weights[i], reached[i], effective_size)
+            found = _posterior(points[i], weights[i], reached[i], effective_size)
+            total = np.logaddexp.reduce(log_weights[i]) - math.log(each)
+            results[active[i]] = replace(found, log_evidence=total - _log_constant(centre.shape[1]))
         active, going = active[~done], ~done
         if not active.size:
             break
         before = _Mixture(mixture.centre[going], mixture.root[going])
         tempered = _tempered(log_weights[going], 10 * centre.shape[1])
-        mixture = _refit(before, points[going], tempered, _ROUNDS[number + 1][1], random)
+        mixture = _refit(before, points[going], tempered, rounds[number + 1][1], random)
     return [results[problem] for problem in range(len(centre))]
 
 
-def reweight(
-    rough: Posterior,
-    rough_density: LogDensity,
-    density: LogDensity,
-    *,
-    size: int,
-    random: np.random.Generator,
-) -> Posterior:
-    """The posterior of a slow density, from that of a fast one that is close to it."""
-    points, problem = rough.resample(size, random)[None], np.zeros(1, dtype=np.int64)
-    ratios = evaluate(density, points, problem) - evaluate(rough_density, points, problem)
-    weights = _normalised(ratios)[0]
-    reached = float(_effective(weights))
-    reached *= rough.effective_size / (rough.effective_size + size)  # resampling repeats draws
-    corrected = _posterior(points[0], weights, reached, size // 5)
-    return replace(corrected, problem=rough.problem or corrected.problem)
+def _log_constant(size: int) -> float:
+    """Of Student's t in that many dimensions, which `_log_components` leaves out."""
+    gammas = math.lgamma((_FREEDOM + size) / 2) - math.lgamma(_FREEDOM / 2)
+    return gammas - size / 2 * math.log(_FREEDOM * math.pi)
 
 
 def _posterior(points: Array, weights: Array, reached: float, wanted: int) -> Posterior:

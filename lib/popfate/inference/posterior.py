@@ -36,6 +36,7 @@ class Posterior:
     effective_size: float
     method: str
     problem: str = ""  # why it cannot be trusted; empty if it can
+    log_evidence: float = np.nan  # of the density as it was given
 
     @property
     def trusted(self) -> bool:
@@ -66,10 +67,14 @@ class Posterior:
         return Estimate(middle if median else mean, sd, lower, upper)
 
     def resample(self, size: int, random: np.random.Generator) -> Array:
-        """Equally weighted draws, by systematic resampling, in random order."""
-        positions = (np.arange(size) + random.random()) / size
-        chosen = np.searchsorted(np.cumsum(self.weights)[:-1], positions)
-        return self.draws[random.permutation(chosen)]
+        """Equally weighted draws."""
+        return self.draws[resampled(self.weights, size, random)]
+
+
+def resampled(weights: Array, size: int, random: np.random.Generator) -> Array:
+    """Numbers drawn in proportion to their weights: systematically, but in random order."""
+    positions = (np.arange(size) + random.random()) / size
+    return random.permutation(np.searchsorted(np.cumsum(weights)[:-1], positions, "right"))
 
 
 def evaluate(log_density: LogDensity, points: Array, problems: Array) -> Array:

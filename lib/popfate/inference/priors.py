@@ -42,6 +42,18 @@ class LogNormal:
 
 
 @dataclass(frozen=True)
+class Johnson:
+    """Johnson's SU: a narrow peak with long tails, for what is usually small and may be huge."""
+
+    median: float
+    scale: float
+    tails: float
+
+    def value(self, z: Array) -> Array:
+        return self.median + self.scale * np.sinh(self.tails * z)
+
+
+@dataclass(frozen=True)
 class HalfNormal:
     scale: float
 

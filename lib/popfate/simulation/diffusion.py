@@ -17,21 +17,21 @@ MAX_STEPS = 1_000_000
 
 
 def diffusion_sizes(
-    rates: Callable[[Array], Array],
+    rates: Callable[[Array, float], Array],
     changes: Array,
     start: Array,
     times: ArrayLike,
     replicates: int,
     seed: Seed,
 ) -> Array:
-    """Replicate by time by species. `rates` maps replicate by species to replicate by event, and
+    """Replicate by time by species. `rates` maps sizes and a time to replicate by event, and
     `changes` is event by species."""
     at, random = as_times(times), np.random.default_rng(seed)
     n, time = np.tile(start.astype(float), (replicates, 1)), 0.0
     sizes, steps = np.empty((replicates, at.size, start.size)), 0
     for column, until in enumerate(at.tolist()):
         while time < until:
-            now = rates(n)
+            now = rates(n, time)
             pace = float((now @ np.abs(changes) / np.maximum(n, 1)).max())
             step = min(until - time, _EVENTS_PER_STEP / pace if pace else np.inf)
             if (

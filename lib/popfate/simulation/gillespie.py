@@ -5,7 +5,7 @@ For one seed, `sizes_at`, `event_history` and `first_passage_times` all read the
 
 from collections.abc import Callable
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +14,8 @@ from popfate.arrays import Array, Seed, as_times
 from popfate.errors import InputError, require_number, require_whole
 from popfate.jit import kernel
 from popfate.models.birth_death import MAX_SIZE, BirthDeath
+from popfate.models.one_species import AnyModel, needs_general_chain, one_species
+from popfate.simulation.events import Paths
 from popfate.simulation.streams import State, U, bits, exponential, key_from, stream
 from popfate.simulation.threads import in_chunks
 
@@ -43,12 +45,15 @@ def sizes_at(model: BirthDeath, n0: int, times: ArrayLike, replicates: int, seed
 
 
 def first_passage_times(
-    model: BirthDeath, *, n0: int, target: int, until: float, replicates: int = 1, seed: Seed = None
+    model: AnyModel, *, n0: int, target: int, until: float, replicates: int = 1, seed: Seed = None
 ) -> Array:
     """When each path first has size `target`; infinite if it has not by time `until`."""
     n0, target = require_whole("n0", n0), require_whole("target", target)
-    until, key = require_number("until", until, at_least=0), key_from(seed)
+    until = require_number("until", until, at_least=0)
     times = np.empty(require_whole("replicates", replicates, at_least=1))
+    if paths := _general_paths(model := one_species(model), n0, seed):
+        return paths.sizes_at(np.array([until]), times.size, target)[:, 0, 0]
+    key = key_from(seed)
 
     def fill(table: Table, first: int, stop: int) -> int:
         return _passages(table, n0, target, until, key, first, stop, times)
@@ -58,7 +63,7 @@ def first_passage_times(
 
 
 def extinction_times(
-    model: BirthDeath, *, n0: int, until: float, replicates: int = 1, seed: Seed = None
+    model: AnyModel, *, n0: int, until: float, replicates: int = 1, seed: Seed = None
 ) -> Array:
     """When each path dies out; infinite if it is still alive at time `until`."""
     return first_passage_times(
@@ -67,12 +72,18 @@ def extinction_times(
 
 
 def event_history(
-    model: BirthDeath, *, n0: int, until: float, replicate: int = 0, seed: Seed = None
+    model: AnyModel, *, n0: int, until: float, replicate: int = 0, seed: Seed = None
 ) -> History:
     """Every birth and death of one replicate, up to time `until`."""
     n0, replicate = require_whole("n0", n0), require_whole("replicate", replicate)
-    until, key = require_number("until", until, at_least=0), key_from(seed)
-    attempts = []
+    until = require_number("until", until, at_least=0)
+    if paths := _general_paths(model := one_species(model), n0, seed):
+        last = np.empty((replicate + 1, 1, 1))
+        log = np.vstack(
+            [[0, n0], *paths.run(np.array([until]), last, replicate, replicate + 1, log=True)]
+        )
+        return History(log[:, 0], log[:, 1].astype(np.int64))
+    key, attempts = key_from(seed), []
 
     def fill(table: Table, _first: int, _stop: int) -> int:
         attempts.append(History(*_events(table, n0, until, key, replicate)))
@@ -82,6 +93,10 @@ def event_history(
     if attempts[-1].times.size > MAX_HISTORY:
         raise InputError(f"The history passes {MAX_HISTORY:,} events. Lower `until`.")
     return attempts[-1]
+
+
+def _general_paths(model: Any, n0: int, seed: Seed) -> Paths | None:
+    return Paths(model.model, np.array([float(n0)]), seed) if needs_general_chain(model) else None
 
 
 def _run(

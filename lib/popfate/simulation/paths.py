@@ -1,52 +1,95 @@
 """Simulate any model, and survey the result."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from popfate.arrays import Array, Seed
+from popfate.arrays import Array, Seed, as_times
 from popfate.errors import InputError, require_choice, require_number, require_whole
 from popfate.models.birth_death import BirthDeath
 from popfate.models.community import Community
+from popfate.models.model import Model
+from popfate.models.one_species import OneSpecies, explosion
 from popfate.simulation.community import community_sizes_at
+from popfate.simulation.compiled import process_of, value_rows
 from popfate.simulation.diffusion import diffusion_sizes
+from popfate.simulation.events import Paths
+from popfate.simulation.forecast import future_sizes
 from popfate.simulation.gillespie import sizes_at
+from popfate.simulation.linear import LARGEST
+from popfate.simulation.streams import key_from
+
+# Shocks from the environment come at least this often in a simulation.
+_LEAST_SHOCKS = 20
 
 
 def simulate(
-    model: BirthDeath | Community,
+    model: BirthDeath | Community | Model,
     *,
-    n0: ArrayLike,
+    n0: Any = None,
     times: ArrayLike,
     replicates: int = 1,
     seed: Seed = None,
     method: str = "exact",
 ) -> Array:
-    """Sizes, replicate by time (by species, for a community), from `n0` at time 0.
+    """Sizes, replicate by time (by species, if there are several), from `n0` at time 0.
 
-    "exact" draws every event. "diffusion" gives real numbers, at a cost that does not grow with
-    the population, and is poor below some tens of individuals.
+    "exact" draws every event, unless there is environmental noise. "diffusion" gives real numbers,
+    at a cost that does not grow with the population, and is poor below some tens of individuals.
     """
     replicates = require_whole("replicates", replicates, at_least=1)
-    if require_choice("method", method, ("exact", "diffusion")) == "diffusion":
-        return _diffusion(model, n0, times, replicates, seed)
+    exact = require_choice("method", method, ("exact", "diffusion")) == "exact"
+    if isinstance(model, Model):
+        sizes = _from_file(
+            model, model.starting_sizes(n0), as_times(times), replicates, seed, exact
+        )
+        return sizes if len(model.species) > 1 else sizes[..., 0]
     if isinstance(model, Community):
-        return community_sizes_at(model, n0, times, replicates, seed)
-    return sizes_at(model, require_whole("n0", n0), times, replicates, seed)
+        if exact:
+            return community_sizes_at(model, n0, times, replicates, seed)
+        return _diffusion(model, model.starting_sizes(n0), times, replicates, seed)
+    if exact:
+        return sizes_at(model, require_whole("n0", n0), times, replicates, seed)
+    start = np.array([require_number("n0", n0, at_least=0)])
+    return _diffusion(model, start, times, replicates, seed)[..., 0]
 
 
 def _diffusion(
-    model: BirthDeath | Community, n0: ArrayLike, times: ArrayLike, replicates: int, seed: Seed
+    model: BirthDeath | Community, start: Array, times: ArrayLike, replicates: int, seed: Seed
 ) -> Array:
-    several = isinstance(model, Community)
-    if isinstance(model, Community):
-        start = model.starting_sizes(n0)
-    else:
-        start = np.array([require_number("n0", n0, at_least=0)])
     changes = np.vstack([np.eye(start.size), -np.eye(start.size)])
-    sizes = diffusion_sizes(
-        lambda n: np.hstack(model.rates(n)), changes, start, times, replicates, seed
+    return diffusion_sizes(
+        lambda n, _: np.hstack(model.rates(n)), changes, start, times, replicates, seed
     )
-    return sizes if several else sizes[..., 0]
+
+
+def _from_file(
+    model: Model, start: Array, times: Array, replicates: int, seed: Seed, exact: bool
+) -> Array:
+    values = model.fixed_values
+    if values["environment_sd"]:
+        grid = np.union1d(times, np.linspace(0, times[-1], _LEAST_SHOCKS + 1))
+        sizes = future_sizes(
+            process_of(model),
+            value_rows(model, values, replicates),
+            np.tile(start, (replicates, 1)),
+            grid,
+            np.empty((grid.size, 0)),
+            key_from(seed),
+        ).sizes
+        if not (sizes < LARGEST).all():
+            last = np.argwhere(~(sizes < LARGEST))[0]
+            raise explosion(model, np.nan_to_num(sizes[last[0], last[1]], nan=LARGEST), values)
+        return sizes[:, np.searchsorted(grid, times)].astype(np.int64)
+    if not exact:
+        return diffusion_sizes(
+            lambda n, time: model.rates(n, values | {"t": time}),
+            *(model.changes, start, times, replicates, seed),
+        )
+    if start.size == 1 and OneSpecies(model).single_steps:  # tables of rates are faster
+        return sizes_at(OneSpecies(model), int(start[0]), times, replicates, seed)[..., None]
+    return Paths(model, start, seed).sizes_at(times, replicates).astype(np.int64)
 
 
 def survey(

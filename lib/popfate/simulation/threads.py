@@ -18,9 +18,12 @@ def available_threads() -> int:
     return max(min(int(limit), cores), 1) if limit.isdecimal() else cores
 
 
-def in_chunks(work: Callable[[int, int], None], count: int) -> None:
-    """Call `work(first, stop)` over 0 to `count`. Small jobs finish before any thread starts."""
-    done, size = 0, 1
+def in_chunks(work: Callable[[int, int], None], count: int, size: int = 1) -> None:
+    """Call `work(first, stop)` over 0 to `count`, at first on `size` at a time.
+
+    Small jobs finish before any thread starts.
+    """
+    done = 0
     while done < count:
         started, stop = time.perf_counter(), min(done + size, count)
         work(done, stop)

@@ -1,30 +1,12 @@
-"""Simulated data sets, and how well posteriors recover the truth from them."""
+"""How well posteriors recover the truth from simulated data sets."""
 
 from collections.abc import Mapping
 
 import numpy as np
 
-from popfate.analyses.invader import InvaderFit
+from popfate.fitting.batched.invader import InvaderFit
 from popfate.grid.cell import Field, Fields, averaged
 from popfate.inference.posterior import Posterior
-from popfate.likelihoods.data import Data, Surveys, prepare
-from popfate.models.logistic import Invader
-from popfate.simulation.paths import simulate, survey
-
-
-def simulated_data(
-    model: Invader,
-    random: np.random.Generator,
-    *,
-    n0: int,
-    datasets: int,
-    series: int,
-    times: list[float],
-    fraction: float,
-) -> Data:
-    sizes = simulate(model, n0=n0, times=times, replicates=datasets * series, seed=random)
-    surveys = Surveys.of(times, survey(sizes, fraction=fraction, seed=random), fraction)
-    return prepare(surveys, n0=n0, dataset=np.arange(datasets).repeat(series))
 
 
 def score(fit: InvaderFit, posteriors: Mapping[str, list[Posterior]], alpha: float) -> Fields:

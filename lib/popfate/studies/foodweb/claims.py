@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from popfate.analyses.lifetimes.mean_time import ALL_GONE, OK
+from popfate.questions.survival.mean_time import ALL_GONE, OK
 from popfate.studies.claims import Bound, Claims, Cubes, Finding, Near, Value, at, published_cube
 from popfate.studies.foodweb.survival import FINITE_BELOW, mass_line
 

@@ -6,12 +6,12 @@ outcome into the predictor. Jars with no interactions show what this alone can d
 
 import numpy as np
 
-from popfate.analyses.lifetimes.hazard import LEAST_LOG, Hazard
-from popfate.analyses.lifetimes.mean_time import OK, degeneracy
-from popfate.analyses.lifetimes.regression import Weibulls
 from popfate.arrays import Array
 from popfate.grid.cell import Field, Fields, Streams, averaged
 from popfate.likelihoods.weibull import cumulative_hazard, interval_log_probability
+from popfate.questions.survival.hazard import LEAST_LOG, Hazard
+from popfate.questions.survival.mean_time import OK, degeneracy
+from popfate.questions.survival.regression import Weibulls
 from popfate.studies.foodweb.jars import Jars, experiment
 from popfate.studies.foodweb.web import SPECIES, WEB, WEEKS, labels
 

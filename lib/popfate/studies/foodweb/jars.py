@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from popfate.analyses.lifetimes.records import Records, from_last_sightings
 from popfate.arrays import Array
 from popfate.errors import InputError
 from popfate.grid.cell import Streams
-from popfate.io.reader.read import read_table
 from popfate.studies.foodweb.web import REPLICATES, SPECIES, TREATMENTS, WEB, WEEKS
+from popfate.tables.lifetimes import Records, from_last_sightings
+from popfate.tables.read import read_table
 
 # In the stand-in, each competitor multiplies the hazard by exp of this, and each prey divides it.
 STAND_IN_EFFECT = 0.25

@@ -6,11 +6,11 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import gamma
 
-from popfate.analyses.lifetimes.mean_time import fit_mean_time
 from popfate.arrays import Array
 from popfate.grid.cell import Field, Fields, Streams, averaged
 from popfate.inference.regression import regress
 from popfate.likelihoods.weibull import interval_log_probability
+from popfate.questions.survival.mean_time import fit_mean_time
 from popfate.studies.foodweb.jars import body_masses, experiment
 from popfate.studies.foodweb.web import BASAL, GROUPS, SPECIES, TREATMENTS, WEB, WEEKS, labels
 

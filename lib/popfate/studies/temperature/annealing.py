@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from popfate.fitting.batched.arrhenius import annealed_and_ours
 from popfate.grid.cell import Field, Fields, Streams
 from popfate.studies.temperature.experiments import thesis_experiments, thesis_model
-from popfate.studies.temperature.fits import annealed_and_ours
 
 # Our reading of starts "around the known actual values with variance 1%".
 _START_SD = 0.1

@@ -3,6 +3,7 @@
 import numpy as np
 
 from popfate.arrays import Array
+from popfate.fitting.batched.arrhenius import ENERGY, LOG_ENERGY, direct, per_temperature
 from popfate.grid.cell import Field, Fields, Streams
 from popfate.inference.regression import regress
 from popfate.likelihoods.data import Surveys
@@ -11,7 +12,6 @@ from popfate.models.arrhenius import Arrhenius, inverse_energy, warming
 from popfate.models.logistic import BIRTH, DEATH, coefficients
 from popfate.simulation.paths import simulate, survey
 from popfate.studies.temperature.experiments import DAYS, N0, Experiments, thesis_model
-from popfate.studies.temperature.fits import ENERGY, LOG_ENERGY, direct, per_temperature
 from popfate.studies.temperature.methods import ENERGY_PER_SLOPE, FAILED
 
 # Our own round numbers, not the thesis's estimates, so that nobody takes the result for theirs.

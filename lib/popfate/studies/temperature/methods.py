@@ -5,18 +5,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from popfate.grid.cell import Streams
-from popfate.inference.posterior import Estimate
-from popfate.inference.regression import regress
-from popfate.models.arrhenius import inverse_energy
-from popfate.studies.temperature.experiments import Experiments
-from popfate.studies.temperature.fits import (
+from popfate.fitting.batched.arrhenius import (
     ENERGY,
     LOG_ENERGY,
     PerTemperature,
     direct,
     per_temperature,
 )
+from popfate.grid.cell import Streams
+from popfate.inference.posterior import Estimate
+from popfate.inference.regression import regress
+from popfate.models.arrhenius import inverse_energy
+from popfate.studies.temperature.experiments import Experiments
 from popfate.studies.temperature.table import METHODS
 
 # Activation energy per unit of slope against 1 / (k_B T) (thesis eq. 1.6 and 1.7).

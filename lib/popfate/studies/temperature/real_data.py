@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from popfate.analyses.temperature import temperature
 from popfate.errors import InputError
 from popfate.grid.cell import Field, Fields, Streams
 from popfate.inference.regression import regress
-from popfate.io.reader.read import read_table
 from popfate.models.arrhenius import inverse_energy
+from popfate.questions.temperature.answer import temperature
+from popfate.tables.read import read_table
 
 _RANGE = np.linspace(18, 26, 17)
 

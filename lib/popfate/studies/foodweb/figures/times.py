@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy.special import stdtrit
 
-from popfate.analyses.lifetimes.mean_time import EXTRAPOLATED, OK
+from popfate.questions.survival.mean_time import EXTRAPOLATED, OK
 from popfate.studies.foodweb.figures.labels import MEAN_TIME, TREATMENTS, display
 from popfate.studies.foodweb.survival import FINITE_BELOW
 from popfate.style import (

@@ -8,7 +8,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from popfate.models.arrhenius import inverse_energy
-from popfate.plots.arrhenius import both_fits, energy_text, frame, legend_above_data, line, points
+from popfate.questions.temperature.arrhenius import (
+    both_fits,
+    energy_text,
+    frame,
+    legend_above_data,
+    line,
+    points,
+)
 from popfate.style import BLACK, COLOURS, RED, letter, panels
 
 _LABELS = {"r": "Growth rate, r (day⁻¹)", "K": "Capacity, K (individuals)"}

@@ -1,1 +1,0 @@
-"""One module per question that a user asks of their own data."""

@@ -1,1 +1,0 @@
-"""The parts of a survival analysis, shared by the command and the food-web study."""

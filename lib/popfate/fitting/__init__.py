@@ -1,0 +1,1 @@
+"""Counts and models in, a `Fit` out. Nothing here knows a question."""

@@ -1,0 +1,234 @@
+"""The one fit: counts and models in; draws, evidence, checks and present sizes out."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from popfate.arrays import Array
+from popfate.errors import InputError, require_choice, require_whole
+from popfate.fitting.checks import misfit_warnings
+from popfate.fitting.correction import Outcome, corrected, uncorrected
+from popfate.fitting.problem import Problem
+from popfate.fitting.rough import SAMPLERS, first_look, refined
+from popfate.fitting.sizes import LEVELS, draw_sizes
+from popfate.inference.posterior import Estimate, Posterior, resampled
+from popfate.likelihoods.moment_filter import AFTER
+from popfate.progress import progress
+from popfate.tables.counts import Counts
+
+LIKELIHOODS = ("auto", "exact", "particle", "filter")
+# A model this unlikely under the filter is not worth correcting.
+_NEGLIGIBLE = 1e-4
+# The filter's error is small once counts are above this.
+_SMALL_COUNTS = 20
+
+
+class Effort(NamedTuple):
+    effective_size: int = 1000
+    budget: float = 4e8  # for the unbiased likelihood, in events
+    likelihood: str = "auto"
+    sampler: str = "auto"
+
+    def checked(self, seed: int, *more_likelihoods: str) -> "Effort":
+        require_choice("--likelihood", self.likelihood, (*LIKELIHOODS, *more_likelihoods))
+        require_choice("--sampler", self.sampler, SAMPLERS)
+        require_whole("--seed", seed)
+        return self
+
+
+@dataclass(frozen=True)
+class Part:
+    """One model's share of a fit."""
+
+    problem: Problem
+    outcome: Outcome
+    weight: float
+
+    @property
+    def posterior(self) -> Posterior:
+        return self.outcome.posterior
+
+    @cached_property
+    def values(self) -> dict[str, Array]:
+        """Every parameter that is not fixed, at each draw."""
+        found = self.problem.space.quantities(self.posterior.draws)
+        return {name: values for name, values in found.items() if np.ndim(values)}
+
+    def spread(self, name: str) -> float:
+        """The posterior's sd as a share of the prior's, on the scale where that is normal."""
+        place = self.problem.space.names.index(name)
+        return float(self.posterior.covariance[place, place]) ** 0.5
+
+    def estimate(self, name: str) -> Estimate:
+        return self.posterior.summarise(self.values[name])
+
+
+@dataclass(frozen=True)
+class Fit:
+    parts: list[Part]
+    log_evidence: float
+    refused: dict[str, str]  # why, by the name of each model that cannot produce the counts
+    random: np.random.Generator
+
+    @property
+    def counts(self) -> Counts:
+        return self.parts[0].problem.counts
+
+    @property
+    def best(self) -> Part:
+        return max(self.parts, key=lambda part: part.weight)
+
+    @property
+    def weights(self) -> dict[str, float]:
+        weights = {part.problem.model.name: part.weight for part in self.parts}
+        return weights | dict.fromkeys(self.refused, 0.0)
+
+    @property
+    def names(self) -> list[str]:
+        """Of the parameters, those of the likeliest models first."""
+        ranked = sorted(self.parts, key=lambda part: -part.weight)
+        return list(dict.fromkeys(name for part in ranked for name in part.values))
+
+    def draws_of(self, name: str) -> Posterior:
+        """One parameter, over the models that have it. Its values are the draws."""
+        parts = [part for part in self.parts if name in part.values]
+        weights = np.concatenate([max(p.weight, 1e-300) * p.posterior.weights for p in parts])
+        values = np.concatenate([part.values[name] for part in parts])
+        return Posterior(values, weights / weights.sum(), np.nan, "pooled")
+
+    def estimate(self, name: str, *, median: bool = False) -> Estimate:
+        pooled = self.draws_of(name)
+        return pooled.summarise(pooled.draws, median=median)
+
+    def shares(self, total: int) -> list[tuple[Part, int]]:
+        """`total` divided among the parts by weight, leaving out those that get none."""
+        chosen = resampled(np.array([part.weight for part in self.parts]), total, self.random)
+        return [(self.parts[i], int(n)) for i, n in enumerate(np.bincount(chosen)) if n]
+
+    def posterior(self, size: int = 2000) -> xr.Dataset:
+        """Equally weighted draws, as ArviZ reads them. A parameter is NaN where a model lacks
+        it."""
+        columns: dict[str, list[Array]] = {name: [] for name in self.names}
+        models = []
+        for part, count in self.shares(size):
+            chosen = resampled(part.posterior.weights, count, self.random)
+            models += [part.problem.model.name] * count
+            for name, column in columns.items():
+                column.append(part.values[name][chosen] if name in part.values else chosen * np.nan)
+        order, dims = self.random.permutation(size), ("chain", "draw")
+        return xr.Dataset(
+            {name: (dims, np.concatenate(column)[None, order]) for name, column in columns.items()},
+            {
+                "chain": [0],
+                "draw": np.arange(size),
+                "model_name": ("draw", np.array(models)[order]),
+            },
+        )
+
+    def fitted_sizes(self) -> xr.DataArray:
+        """Quantiles of the true size at each survey, given the counts up to it, by the filter."""
+        counts, sizes = self.counts, []
+        for part, count in self.shares(int(np.clip(4e5 / counts.species.size, 40, 400))):
+            trace = part.problem.trace(part.posterior.resample(count, self.random))
+            moments = trace[:, part.problem.rows, counts.species, AFTER]
+            each = int(np.clip(1e6 / moments.size, 1, 5))
+            whole = part.problem.process.whole
+            sizes.append(draw_sizes(moments.repeat(each, axis=0), whole, self.random))
+        bands = np.quantile(np.concatenate(sizes), LEVELS, axis=0)
+        about = {"long_name": "true size, given the counts so far"}
+        return xr.DataArray(bands, {"level": LEVELS}, ("level", "survey"), attrs=about)
+
+    @property
+    def sampling(self) -> dict[str, Any]:
+        best = self.best
+        spread = sum(part.weight**2 / max(part.posterior.effective_size, 1) for part in self.parts)
+        return {
+            "method": best.posterior.method,
+            "effective_size": round(1 / max(spread, 1e-9)),
+            "trusted": not self._troubles(),
+            "likelihood": best.outcome.likelihood,
+            **best.outcome.correction,
+        }
+
+    def _troubles(self) -> list[str]:
+        return [p.posterior.problem for p in self.parts if p.weight > 0.05 and p.posterior.problem]
+
+    def warnings(self) -> list[str]:
+        best, about = self.best, self.best.outcome.correction
+        found = [
+            f"The fit did not converge ({trouble}), so the intervals may be wrong."
+            for trouble in self._troubles()[:1]
+        ]
+        small = (
+            best.problem.process.whole and (self.counts.surveys.count < _SMALL_COUNTS).mean() > 0.2
+        )
+        if not about["corrected"] and about["reason"] != ASKED and small:
+            found.append(
+                "The answer rests on the moment filter, which is rough at counts this small: "
+                f"{about['reason']}."
+            )
+        found += [f"{why} It was given no weight." for why in list(self.refused.values())[:1]]
+        return found + misfit_warnings(best.problem, best.posterior.mean, self.random)
+
+
+ASKED = "not asked for"
+
+
+def fit_models(problems: Sequence[Problem], effort: Effort, random: np.random.Generator) -> Fit:
+    """Every model is weighted by its evidence, and gets draws and work in proportion."""
+    firsts, refused = {}, {}
+    for problem in problems:
+        progress(f"Fitting model {problem.model.name}")
+        try:
+            firsts[problem] = first_look(problem, max(effort.effective_size // 8, 80), random)
+        except InputError as error:
+            refused[problem.model.name] = str(error)
+    outcomes = {}
+    rough_weights = _weights({problem: first.log_evidence for problem, first in firsts.items()})[0]
+    for (problem, first), share in zip(firsts.items(), rough_weights, strict=True):
+        try:
+            outcomes[problem] = _finished(problem, first, share, effort, random)
+        except InputError as error:
+            refused[problem.model.name] = str(error)
+    if not outcomes:
+        raise InputError(next(iter(refused.values())))
+    weights, evidence = _weights({k: one.posterior.log_evidence for k, one in outcomes.items()})
+    parts = [Part(*pair, float(w)) for pair, w in zip(outcomes.items(), weights, strict=True)]
+    kept = sum(_prior_weight(one) for one in outcomes) / sum(map(_prior_weight, problems))
+    return Fit(parts, evidence + float(np.log(kept)), refused, random)
+
+
+def _finished(
+    problem: Problem, first: Posterior, share: float, effort: Effort, random: np.random.Generator
+) -> Outcome:
+    wanted = max(int(share * effort.effective_size), 40)
+    if share < _NEGLIGIBLE:
+        return uncorrected(problem, first, "its weight is negligible", random)
+    progress(f"Sampling model {problem.model.name}")
+    rough = refined(problem, first, int(2.2 * wanted), effort.sampler, random)
+    if effort.likelihood in ("filter", "published"):
+        return uncorrected(problem, rough, ASKED, random)
+    progress(f"Correcting model {problem.model.name} by an unbiased likelihood")
+    # Someone who names a likelihood will wait longer for it.
+    budget = (
+        effort.budget * wanted / effort.effective_size * (1 if effort.likelihood == "auto" else 8)
+    )
+    return corrected(problem, rough, effort.likelihood, wanted, budget, random)
+
+
+def _prior_weight(problem: Problem) -> float:
+    return problem.model.weight or 1.0
+
+
+def _weights(evidence: dict[Problem, float]) -> tuple[Array, float]:
+    """Posterior weights, and the log evidence of all the models together."""
+    if len(evidence) < 2:
+        return np.ones(len(evidence)), float(next(iter(evidence.values()), np.nan))
+    prior = np.array([_prior_weight(problem) for problem in evidence])
+    logs = np.log(prior / prior.sum()) + np.nan_to_num(list(evidence.values()), nan=-1e300)
+    total = np.logaddexp.reduce(logs)
+    return np.exp(logs - total), float(total)

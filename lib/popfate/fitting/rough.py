@@ -1,0 +1,95 @@
+"""The posterior under the moment filter: fast, and approximate."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from popfate.errors import InputError
+from popfate.fitting.problem import Problem
+from popfate.inference.importance import sample_importance
+from popfate.inference.optimise import find_modes
+from popfate.inference.posterior import Posterior, evaluate
+from popfate.inference.priors import no_wider_than_prior
+from popfate.inference.quadrature import integrate
+from popfate.likelihoods.moment_filter import BEFORE, FLOOR, LOG_P
+from popfate.models.one_species import explosion
+from popfate.simulation.linear import LARGEST
+
+SAMPLERS = ("auto", "ensemble", "metropolis")
+_FIRST = np.zeros(1, dtype=np.int64)
+_ROUNDS = ((0.6, 1), (2, 3), (3, 4), (5, 6), (8, 6), (16, 8))
+
+
+def first_look(problem: Problem, effective_size: int, random: np.random.Generator) -> Posterior:
+    """By importance sampling, from the highest peak that the best of many guesses lead to."""
+    space, size = problem.space, len(problem.space.names)
+    guesses = space.guesses(60 * size or 1, random)
+    heights = evaluate(problem.density, guesses[None], _FIRST)[0]
+    if not np.isfinite(heights).any():
+        _refuse_if_hopeless(problem, guesses[0])
+        raise InputError(f"Model {problem.model.name} gives these counts no probability.")
+    if not size:
+        _refuse_if_hopeless(problem, guesses[0])
+        return Posterior(guesses, np.ones(1), np.inf, "no free parameters", "", heights[0])
+    if space.bounds:
+        guess = np.array([space.bounds])
+        return integrate(problem.density, guess, space.bounds, nodes=33, resolution=3000)[0]
+    peaks = find_modes(problem.density, guesses[np.argsort(-heights)[: 2 + size // 6]], 0.02)
+    best = [peaks.value.argmax()]
+    _refuse_if_hopeless(problem, peaks.point[best[0]])
+    start = peaks.point[best], no_wider_than_prior(peaks.covariance[best])
+    return sample_importance(
+        problem.density, *start, effective_size=effective_size, random=random, rounds=_ROUNDS
+    )[0]
+
+
+def refined(
+    problem: Problem,
+    first: Posterior,
+    effective_size: int,
+    sampler: str,
+    random: np.random.Generator,
+) -> Posterior:
+    """With more draws. Markov chains take over if asked to, or if importance sampling falls
+    short."""
+    if not first.draws.shape[1] or (sampler == "auto" and first.effective_size >= effective_size):
+        return first
+    found = first
+    if first.method == "importance" and first.effective_size > 5:
+        [found] = sample_importance(
+            problem.density,
+            *(first.mean[None], first.covariance[None]),
+            effective_size=effective_size,
+            random=random,
+            rounds=((0.3, 1), *_ROUNDS[1:]),
+        )
+    if sampler == "auto" and found.effective_size > effective_size / 4:
+        return replace(found, problem="")
+    from popfate.inference.mcmc import sample_mcmc  # slow to import, and seldom needed
+
+    chain = sample_mcmc(
+        problem.density,
+        found.mean,
+        found.covariance + 1e-8 * np.eye(found.mean.size),
+        move="ensemble" if sampler == "auto" else sampler,
+        effective_size=effective_size // 2,
+        random=random,
+        max_steps=int(np.clip(4e6 / problem.panel.counts.size, 500, 16_000)),
+    )
+    return replace(chain, log_evidence=found.log_evidence)
+
+
+def _refuse_if_hopeless(problem: Problem, point: np.ndarray) -> None:
+    """Even at its best, the model explodes, or a count lies wholly outside what it can reach."""
+    trace, unit = problem.trace(point[None])[0], problem.process.unit
+    centre = trace[..., BEFORE][..., 0]
+    if (centre > LARGEST / 2).any():
+        row = int((centre > LARGEST / 2).any(axis=1).argmax())
+        values = problem.space.quantities(point) | {"t": problem.panel.time[row]}
+        values |= dict(zip(problem.model.columns, problem.panel.columns[row], strict=True))
+        raise explosion(problem.model, centre[row], values)
+    hopeless = ~np.isfinite(trace[..., LOG_P]) | (centre < 3 * FLOOR * unit) & (
+        problem.panel.counts > 0
+    )
+    if hopeless.any():
+        raise problem.impossible(int(hopeless.any(axis=1).argmax()))

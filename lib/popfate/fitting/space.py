@@ -1,0 +1,66 @@
+"""The coordinates that a fit moves in, and the parameters that they stand for."""
+
+import math
+from typing import Any, Protocol
+
+import numpy as np
+
+from popfate.arrays import Array
+from popfate.inference.priors import (
+    HalfNormal,
+    Johnson,
+    LogNormal,
+    Normal,
+    Prior,
+    Uniform,
+    log_prior,
+    values_at,
+)
+from popfate.models.model import Model
+
+_KINDS: dict[str, Any] = {
+    "normal": Normal,
+    "lognormal": LogNormal,
+    "halfnormal": HalfNormal,
+    "uniform": Uniform,
+    "johnson": Johnson,
+}
+
+
+class Space(Protocol):
+    """Points have their coordinates on the last axis."""
+
+    @property
+    def names(self) -> list[str]: ...
+
+    @property
+    def bounds(self) -> tuple[float, float] | None:
+        """Of the only coordinate, if its posterior has one peak and can be found by quadrature."""
+
+    def quantities(self, points: Array) -> dict[str, Array]: ...
+
+    def log_prior(self, points: Array) -> Array: ...
+
+    def guesses(self, count: int, random: np.random.Generator) -> Array: ...
+
+
+class ModelSpace:
+    """Each free parameter of a model, on the scale where its prior is a standard normal."""
+
+    bounds = None
+
+    def __init__(self, model: Model, scales: dict[str, float]) -> None:
+        self.model, self.scales, self.names = model, scales, list(model.priors)
+        self.priors: dict[str, Prior] = {
+            name: _KINDS[prior.kind](*prior.at(name, scales))
+            for name, prior in model.priors.items()
+        }
+
+    def quantities(self, points: Array) -> dict[str, Array]:
+        return self.model.values(values_at(self.priors, points), self.scales)
+
+    def log_prior(self, points: Array) -> Array:
+        return log_prior(points) - len(self.names) * math.log(2 * math.pi) / 2
+
+    def guesses(self, count: int, random: np.random.Generator) -> Array:
+        return random.standard_normal((count, len(self.names)))

@@ -1,0 +1,118 @@
+"""The cheapest likelihood of a problem that has no bias: the exact one, or a particle filter's."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from popfate.arrays import Array
+from popfate.fitting.problem import Problem
+from popfate.likelihoods.lattice import Box, box_around, lattice_likelihood
+from popfate.likelihoods.moment_filter import AFTER, BEFORE
+from popfate.likelihoods.particles import Estimates, particle_filter
+from popfate.simulation.streams import key_from
+
+# The variance of the particle filter's log-likelihood to aim for. More noise saves little.
+_NOISE = 0.4
+_FEWEST_PARTICLES, _MOST_PARTICLES = 8, 20_000
+# A box is wide enough if a wider one moves the log-likelihood by less than this.
+_SAME = 2e-3
+
+
+class Unbiased(NamedTuple):
+    name: str
+    estimate: Callable[[Array], Estimates]  # of the kernels' values
+    cost: float  # of one draw, in events
+    particles: int | None = None
+
+
+def choose(
+    problem: Problem, pilot: Array, wanted: str, affordable: float, random: np.random.Generator
+) -> Unbiased | None:
+    """`pilot` holds a few typical points, and one draw may cost up to `affordable` events."""
+    exact = None
+    if wanted != "particle" and problem.has_lattice:
+        exact = _exact(problem, pilot, affordable, random)
+    if wanted == "exact" or (exact and exact.cost < 1500 * problem.panel.time.size):
+        return exact
+    # Noise wastes draws, so particles have to be clearly cheaper.
+    return _particles(problem, pilot, exact.cost / 2 if exact else affordable, random) or exact
+
+
+def _exact(
+    problem: Problem, pilot: Array, affordable: float, random: np.random.Generator
+) -> Unbiased | None:
+    process, panel, values = problem.process, problem.panel, problem.values(pilot[:3])
+    trace = problem.trace(pilot)
+
+    def run(box: Box, values: Array) -> tuple[Estimates, Array]:
+        return lattice_likelihood(process, panel, box, values, key_from(random))
+
+    tried: list[tuple[Box, Estimates]] = []
+    for width in (4.5, 6.5, 9.5, 14):
+        box = box_around(process, panel, *_reach(problem, trace, width))
+        # Even one step over every window would take this long.
+        if box is None or np.diff(box.windows).sum() > 4 * affordable * len(tried or [0]):
+            return None
+        if not run(box, values[:1])[0].cost[0] < affordable * (1 + 4 * len(tried)):
+            return None
+        found, failed = run(box, values)
+        if tried and np.allclose(tried[-1][1].log_likelihood, found.log_likelihood, 0, _SAME):
+            if np.isfinite(found.log_likelihood).any():
+                kept, cost = tried[-1][0], float(tried[-1][1].cost.mean())
+                return Unbiased("exact", lambda v, kept=kept: run(kept, v)[0], cost)  # type: ignore[misc]
+            if len(tried) > 1 and (run(box, problem.values(pilot))[1] >= 0).all():
+                raise problem.impossible(int(failed.max()))
+        tried.append((box, found))
+    return None
+
+
+def _reach(problem: Problem, trace: Array, width: float) -> tuple[Array, Array]:
+    """The sizes that paths stay between on their way to each row, by the moment filter.
+
+    On the scale of the square root, demographic noise is about the same at every size.
+    """
+    panel, first = problem.panel, problem.panel.rows[:-1]
+
+    def root_and_spread(sizes: Array) -> tuple[Array, Array]:
+        centre, lognormal, gamma = np.moveaxis(sizes, -1, 0)
+        return np.sqrt(centre), centre * (np.expm1(lognormal) + gamma) / 4
+
+    (root, spread), (_, foreseen) = (root_and_spread(trace[..., part]) for part in (AFTER, BEFORE))
+    earlier, earlier_spread = np.roll(root, 1, axis=1), np.roll(spread, 1, axis=1)
+    unknown = panel.start_sd > 0
+    earlier[:, first] = np.where(unknown, root[:, first], np.sqrt(panel.start))
+    earlier_spread[:, first], foreseen[:, first] = 0.0, foreseen[:, first] * ~unknown
+    reach = width * np.sqrt(np.maximum(spread, earlier_spread) + foreseen.clip(max=100) / 3 + 0.1)
+    seen = np.nan_to_num(panel.counts)
+    lowest = (np.minimum(root, earlier) - reach).clip(0).min(axis=0) ** 2
+    return lowest, np.maximum((np.maximum(root, earlier) + reach).max(axis=0) ** 2, seen + 1)
+
+
+def _particles(
+    problem: Problem, pilot: Array, affordable: float, random: np.random.Generator
+) -> Unbiased | None:
+    values, count, rows = problem.values(pilot).repeat(2, axis=0), 16, problem.panel.time.size
+
+    def run(values: Array, count: int) -> Estimates:
+        return particle_filter(problem.process, problem.panel, values, count, key_from(random))
+
+    # Noise adds up over the rows, and no data need fewer particles than this.
+    if 10 * rows * max(rows / 8, _FEWEST_PARTICLES) > affordable:
+        return None
+    while True:
+        found = run(values, count)
+        with np.errstate(invalid="ignore"):
+            gaps = np.diff(found.log_likelihood.reshape(-1, 2))
+        noise = float(np.nan_to_num(gaps**2 / 2, nan=8.0).clip(max=8).mean())
+        each, needed = found.cost.mean() / count, int(count * noise / _NOISE)
+        if noise < 2:
+            # Short of work, up to three times the noise is still worth having.
+            count = max(min(needed, int(affordable / each / 2)), needed // 3, _FEWEST_PARTICLES)
+            break
+        count *= 4
+        if count * each > affordable or count > _MOST_PARTICLES:
+            return None
+    if count * each > affordable:
+        return None
+    return Unbiased("particle", lambda values: run(values, count), count * each, count)

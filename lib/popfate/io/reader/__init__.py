@@ -1,1 +1,0 @@
-"""The one reader of tables: from any ordinary file to columns with roles."""

@@ -1,0 +1,250 @@
+"""The moment filter of any model: the linear noise approximation between surveys.
+
+It follows a central path, and around it two covariances of x = log(n + unit): that from the
+environment and the start, and that from births and deaths. It is poor near zero, and where the
+size's law has two humps.
+"""
+
+import math
+
+import numpy as np
+
+from popfate.arrays import Array
+from popfate.jit import bare_kernel
+from popfate.likelihoods.data import LOGNORMAL
+from popfate.likelihoods.mixed_survey import Size, survey_update
+from popfate.likelihoods.panel import Panel
+from popfate.likelihoods.published import poisson_of_gaussian
+from popfate.simulation.compiled import ENVIRONMENT, SCATTER, TIME, Process
+from popfate.simulation.linear import (
+    FACTOR,
+    LARGEST,
+    NOISE,
+    SHIFT,
+    SLOPE,
+    VECTORS,
+    drift,
+    linearise,
+    pace,
+    scratch,
+)
+from popfate.simulation.threads import in_chunks
+
+# More matrices of the scratch space: the two covariances, and what each gained at a step's start.
+_LOGNORMAL, _GAMMA, _SHOCKS, _EVENTS, _CARRY, _SPARE, _NOW = range(VECTORS + 1, VECTORS + 8)
+# The last axis of a trace: a `Size` before the survey, one after it, and its log-probability.
+BEFORE, AFTER, LOG_P = slice(0, 3), slice(3, 6), 6
+# Sizes are held above this many units, so that every count has some probability.
+FLOOR = 1e-9
+_WIDEST = 16.0
+
+
+def moment_filter(
+    process: Process,
+    panel: Panel,
+    values: Array,
+    rows: Array | None = None,
+    published: bool = False,
+) -> tuple[Array, Array]:
+    """Each draw's log-likelihood, and its trace at `rows`: draw by row by species by moment.
+
+    If `published`, no survey updates the size, as in Palamara et al. (2016), eq. 9.
+    """
+    rows, species = np.arange(0) if rows is None else rows, panel.counts.shape[1]
+    slots, values = np.full(panel.time.size, -1), values.copy()
+    slots[rows] = np.arange(rows.size)
+    out, trace = np.empty(len(values)), np.zeros((len(values), rows.size, species, LOG_P + 1))
+
+    def work(first: int, stop: int) -> None:
+        part, space = slice(first, stop), (np.empty(species), scratch(process, 7))
+        _filter(process, panel, values[part], published, slots, *space, out[part], trace[part])
+
+    in_chunks(work, len(values), size=max(20_000 // panel.counts.size, 1))
+    return np.where(np.isnan(out), -np.inf, out), trace
+
+
+@bare_kernel
+def _filter(
+    p: Process,
+    data: Panel,
+    all_values: Array,
+    published: bool,
+    slots: Array,
+    n: Array,
+    w: Array,
+    out: Array,
+    trace: Array,
+) -> None:
+    for draw in range(len(all_values)):
+        values, total = all_values[draw], 0.0
+        for series in range(data.start_time.size):
+            time, first = data.start_time[series], data.rows[series]
+            for i in range(n.size):
+                for j in range(n.size):
+                    w[_LOGNORMAL, i, j] = w[_GAMMA, i, j] = 0.0
+                _set(p, n, w, i, (data.start[series, i], data.start_sd[series, i] ** 2, 0.0))
+            for row in range(first, data.rows[series + 1]):
+                if data.time[row] > time:
+                    set_columns(data, max(row - 1, first), values)
+                    spread = survey_spread(p, data, row, values, data.time[row] - time)
+                    _propagate(p, n, values, w, time, data.time[row], spread)
+                    time = data.time[row]
+                for i in range(n.size):
+                    before, log_p, count = _size(p, n, w, i), 0.0, data.counts[row, i]
+                    if np.isnan(count):
+                        pass
+                    elif published and (row > first or not data.start_sd[series, i]):
+                        mean = data.fraction[row, i] * before[0]
+                        variance = max(mean**2 * (before[1] + before[2]), 1e-9)
+                        log_p = poisson_of_gaussian(count, mean, variance)
+                    else:
+                        survey = count, data.fraction[row, i], data.observation
+                        errors = values[SCATTER], data.detection_limit[i]
+                        log_p, after = survey_update(before, *survey, *errors)
+                        _update(p, n, w, i, after)
+                    if data.observation != LOGNORMAL and count > 0:
+                        log_p -= data.log_factorial[row, i]
+                    total += log_p
+                    if slots[row] >= 0:
+                        kept = trace[draw, slots[row], i]
+                        kept[0], kept[1], kept[2] = before
+                        kept[LOG_P] = log_p
+                for i in range(n.size * (slots[row] >= 0)):
+                    kept = trace[draw, slots[row], i]
+                    kept[3], kept[4], kept[5] = _size(p, n, w, i)
+        out[draw] = total
+
+
+@bare_kernel
+def set_columns(data: Panel, row: int, values: Array) -> None:
+    for c in range(data.columns.shape[1]):
+        values[values.size - data.columns.shape[1] + c] = data.columns[row, c]
+
+
+@bare_kernel
+def survey_spread(p: Process, data: Panel, row: int, values: Array, gap: float) -> float:
+    """Roughly the variance of the sharpest log count at `row`, which sets the accuracy needed."""
+    largest = 0.0
+    for i in range(data.counts.shape[1]):
+        if data.counts[row, i] > largest:
+            largest = data.counts[row, i]
+    counted = 1 / (largest + 1) if data.observation != LOGNORMAL else 0.0
+    return counted + values[SCATTER] ** 2 + values[ENVIRONMENT] ** 2 * gap
+
+
+@bare_kernel
+def _size(p: Process, n: Array, w: Array, i: int) -> Size:
+    centre = max(n[i], FLOOR * p.unit)
+    stretch = (1 + p.unit / centre) ** 2
+    lognormal = min(max(w[_LOGNORMAL, i, i] * stretch, 0.0), _WIDEST)
+    # The variance of births and deaths goes with the mean size, which is above the centre.
+    return centre, lognormal, max(w[_GAMMA, i, i] * stretch, 0.0) * math.exp(-1.5 * lognormal)
+
+
+@bare_kernel
+def _set(p: Process, n: Array, w: Array, i: int, size: Size) -> None:
+    n[i] = min(max(size[0], FLOOR * p.unit), LARGEST)
+    squeeze = (n[i] / (n[i] + p.unit)) ** 2
+    w[_LOGNORMAL, i, i] = size[1] * squeeze
+    w[_GAMMA, i, i] = size[2] * squeeze * math.exp(1.5 * size[1])
+
+
+@bare_kernel
+def _update(p: Process, n: Array, w: Array, i: int, after: Size) -> None:
+    """Species i becomes `after`, and the others follow by regression on it."""
+    before, variance = n[i], w[_LOGNORMAL, i, i] + w[_GAMMA, i, i]
+    if n.size > 1 and variance > 0:
+        old = w[_LOGNORMAL, i, i], w[_GAMMA, i, i]
+        _set(p, n, w, i, after)
+        left = min(math.sqrt((w[_LOGNORMAL, i, i] + w[_GAMMA, i, i]) / variance), 1.0)
+        w[_LOGNORMAL, i, i], w[_GAMMA, i, i] = old
+        moved = math.log((n[i] + p.unit) / (before + p.unit))
+        for j in range(n.size):
+            gain = (w[_LOGNORMAL, j, i] + w[_GAMMA, j, i]) / variance
+            for k in range(n.size):
+                w[_CARRY, j, k] = (j == k) - (1 - left) * gain * (k == i)
+            # A regression knows no floor, so it may at most shrink a size tenfold.
+            n[j] = max((n[j] + p.unit) * math.exp(min(gain * moved, 5.0)) - p.unit, n[j] / 10)
+        _carry(w, _LOGNORMAL, n.size)
+        _carry(w, _GAMMA, n.size)
+    _set(p, n, w, i, after)
+
+
+@bare_kernel
+def _carry(w: Array, matrix: int, species: int) -> None:
+    """M becomes C M C', with C in w[_CARRY]."""
+    if species == 1:
+        w[matrix, 0, 0] *= w[_CARRY, 0, 0] ** 2
+        return
+    for source, target in ((matrix, _SPARE), (_SPARE, matrix)):
+        for i in range(species):
+            for j in range(species):
+                total = 0.0
+                for k in range(species):
+                    total += w[_CARRY, i, k] * w[source, k, j]
+                w[target, j, i] = total
+
+
+@bare_kernel
+def _propagate(
+    p: Process, n: Array, values: Array, w: Array, time: float, stop: float, spread: float
+) -> None:
+    species, gap, shocks = n.size, stop - time, values[ENVIRONMENT] ** 2
+    values[TIME] = time
+    linearise(p, n, values, w, True)
+    while time < stop:
+        h = min(stop - time, 1 / pace(p, values, w, gap, spread))
+        for i in range(species):
+            for j in range(species):
+                w[_SHOCKS, i, j] = (i == j) * shocks * (n[i] / (n[i] + p.unit)) ** 2
+                w[_EVENTS, i, j], w[_NOW, i, j] = w[NOISE, i, j], w[SLOPE, i, j]
+        if p.timed:
+            values[TIME] = time + h / 2
+            linearise(p, n, values, w, False)
+        drift(p, n, w, h)
+        values[TIME] = time = stop if h == stop - time else time + h
+        linearise(p, n, values, w, time < stop)
+        _transition(w, species, h)
+        for i in range(species):
+            for j in range(species):
+                w[_NOW, i, j] = (i == j) * shocks * (n[i] / (n[i] + p.unit)) ** 2
+        _gather(w, _LOGNORMAL, _SHOCKS, _NOW, species, h)
+        _gather(w, _GAMMA, _EVENTS, NOISE, species, h)
+
+
+@bare_kernel
+def _transition(w: Array, species: int, h: float) -> None:
+    """The exponential of the mean of both ends' slopes: its diagonal exactly, the rest by
+    series."""
+    own = w[VECTORS, SHIFT]
+    for i in range(species):
+        for j in range(species):
+            w[_NOW, i, j] = (w[_NOW, i, j] + w[SLOPE, i, j]) * h / 2
+        own[i], w[_NOW, i, i] = math.exp(min(w[_NOW, i, i], 10.0) / 2), 0.0
+    for i in range(species):
+        for j in range(species):
+            total = (i == j) + w[_NOW, i, j]
+            for k in range(species):
+                total += w[_NOW, i, k] * w[_NOW, k, j] / 2
+            w[_CARRY, i, j] = own[i] * total * own[j]
+
+
+@bare_kernel
+def _gather(w: Array, matrix: int, early: int, late: int, species: int, h: float) -> None:
+    """Carry a covariance over a step, and add the noise made on the way.
+
+    That is the logarithmic mean of what is left of the noise at each end, exact for exponentials.
+    """
+    _carry(w, matrix, species)
+    _carry(w, early, species)
+    scale = w[VECTORS, FACTOR]
+    for i in range(species):
+        a, b = w[early, i, i], w[late, i, i]
+        apart = abs(a - b) / (a + b) if a > 0 and b > 0 else 0.0
+        if apart < 0.3:
+            scale[i] = 1 - apart**2 / 6 - 0.06 * apart**4
+        else:
+            scale[i] = math.sqrt(2 * apart / abs(math.log(a / b)))
+        for j in range(i + 1):
+            added = (w[early, i, j] + w[late, i, j]) * h / 2 * scale[i] * scale[j]
+            w[matrix, i, j] = w[matrix, j, i] = w[matrix, i, j] + added

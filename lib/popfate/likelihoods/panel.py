@@ -1,0 +1,86 @@
+"""Counts of any number of species and series, laid out for the likelihoods of any model."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.special import gammaln
+
+from popfate.arrays import Array
+from popfate.likelihoods.data import LOGNORMAL, OBSERVATIONS, Surveys
+
+# The sd of the log of a first size that is not known, around what the first count suggests.
+START_SD = 2.0
+
+
+class Panel(NamedTuple):
+    """A row per series and time, and one more for each repeated survey."""
+
+    time: Array
+    counts: Array  # row by species; NaN where not surveyed
+    fraction: Array
+    log_factorial: Array
+    columns: Array  # row by column of the model; each holds until the next row
+    rows: Array  # bounds of each series' rows
+    start_time: Array
+    start: Array  # series by species: the size, or its prior's median
+    start_sd: Array  # 0 where the size is known
+    observation: int
+    detection_limit: Array  # by species: a lognormal zero is a value somewhere below this
+
+    @property
+    def series(self) -> Array:
+        return np.repeat(np.arange(self.start_time.size), np.diff(self.rows))
+
+    @property
+    def gaps(self) -> Array:
+        """The time that leads up to each row."""
+        gaps = np.diff(self.time, prepend=0.0)
+        gaps[self.rows[:-1]] = self.time[self.rows[:-1]] - self.start_time
+        return gaps
+
+
+def panel_of(
+    surveys: Surveys,
+    species: Array,
+    known: Array,
+    observation: str,
+    conditions: pd.DataFrame | None = None,
+) -> tuple[Panel, Array]:
+    """The panel, and each survey's row in it.
+
+    `species` numbers each survey's, and `known` holds their sizes at time 0, or NaN. `conditions`
+    has a series, a time and the model's columns, also for times with no survey.
+    """
+    keys = pd.DataFrame({"series": surveys.series, "time": surveys.time})
+    keys["repeat"] = keys.groupby(["series", "time", species]).cumcount()
+    conditions = keys[["series", "time"]].drop_duplicates() if conditions is None else conditions
+    rows = pd.concat([keys, conditions[["series", "time"]].assign(repeat=0)]).drop_duplicates()
+    rows = rows.sort_values(["series", "time", "repeat"]).merge(conditions, how="left")
+    place = pd.MultiIndex.from_frame(rows[list(keys)]).get_indexer(pd.MultiIndex.from_frame(keys))
+    counts, fraction = np.full((len(rows), known.size), np.nan), np.ones((len(rows), known.size))
+    counts[place, species], fraction[place, species] = surveys.count, surveys.fraction
+    time, kind = rows.time.to_numpy(float, copy=True), OBSERVATIONS.index(observation)
+    bounds = np.searchsorted(rows.series, np.arange(surveys.series[-1] + 2))
+
+    limit = np.where(counts > 0, counts, np.inf).min(axis=0)
+    limit[np.isinf(limit)] = 1.0
+    seen = np.maximum(counts, limit / 2 if kind == LOGNORMAL else 0.5) / fraction
+    first = pd.DataFrame(seen).groupby(rows.series.to_numpy()).first().to_numpy()
+    # A species that a series never lists, although others do, was not put in it.
+    absent = np.isnan(first) & ~np.isnan(first).all(axis=0)
+    start = np.where(absent, 0.0, np.where(np.isnan(known), first, known))
+    panel = Panel(
+        time,
+        counts,
+        fraction,
+        gammaln(counts + 1),
+        np.array(rows.drop(columns=list(keys)), dtype=float, order="C"),
+        bounds,
+        time[bounds[:-1]] * np.isnan(known).all(),
+        np.ascontiguousarray(start),
+        np.ascontiguousarray(START_SD * (np.isnan(known) & ~absent)),
+        kind,
+        limit,
+    )
+    return panel, place

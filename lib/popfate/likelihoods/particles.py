@@ -1,0 +1,281 @@
+"""The particle filter of any model: an unbiased estimate of the likelihood.
+
+Particles are steered towards the next count, and weighted to undo that. So a few dozen are enough,
+even for an exact census, which particles left to themselves would all miss.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from popfate.arrays import Array
+from popfate.jit import bare_kernel
+from popfate.likelihoods.data import BINOMIAL, LOGNORMAL
+from popfate.likelihoods.moment_filter import set_columns, survey_spread
+from popfate.likelihoods.panel import Panel
+from popfate.simulation.compiled import ENVIRONMENT, SCATTER, TIME, Process
+from popfate.simulation.draws import draw_uniform, new_state, seed_state
+from popfate.simulation.linear import (
+    COST,
+    GOAL,
+    MAX_STEPS,
+    NOISE,
+    PRECISION,
+    ROOT,
+    SHIFT,
+    TILT,
+    VECTORS,
+    drift,
+    grown,
+    linearise,
+    log_slope,
+    scratch,
+)
+from popfate.simulation.stepping import make_whole, shake, steered_normal, step, step_pace
+from popfate.simulation.threads import in_chunks
+
+# The plan of an interval is step by species by these. It follows the particles' centre.
+_LENGTH, _PATH, _CARRIED, _ADDED, _GOAL, _PRECISION = range(6)
+# Steering takes a count to be this much vaguer than it is, which keeps the weights bounded.
+_CAUTION = 1.3
+
+
+class Estimates(NamedTuple):
+    log_likelihood: Array  # by draw
+    sizes: Array  # one draw of the last sizes: draw by series by species
+    cost: Array  # in events
+
+
+def particle_filter(
+    process: Process, panel: Panel, values: Array, particles: int, key: np.uint64
+) -> Estimates:
+    draws, species, values = len(values), panel.counts.shape[1], values.copy()
+    found = Estimates(np.empty(draws), np.zeros((draws, *panel.start.shape)), np.zeros(draws))
+
+    def work(first: int, stop: int) -> None:
+        cloud = np.empty((2, particles, species)), np.empty(particles)
+        space = np.zeros((MAX_STEPS + 2, species, 6)), scratch(process), new_state()
+        _filter(process, panel, values, key, first, stop, *cloud, *space, found)
+
+    in_chunks(work, draws)
+    return found
+
+
+@bare_kernel
+def _filter(
+    p: Process,
+    data: Panel,
+    all_values: Array,
+    key: np.uint64,
+    first: int,
+    stop: int,
+    clouds: Array,
+    weights: Array,
+    plan: Array,
+    w: Array,
+    state: Array,
+    found: Estimates,
+) -> None:
+    cloud, spare = clouds[0], clouds[1]
+    for draw in range(first, stop):
+        seed_state(state, key, draw)
+        values, total, w[VECTORS, COST, 0] = all_values[draw], 0.0, 0.0
+        for series in range(data.start_time.size):
+            time, start, end = data.start_time[series], data.rows[series], data.rows[series + 1]
+            for k in range(weights.size):
+                weights[k] = _start(p, data, series, cloud[k], values, w, state)
+            for row in range(start, end):
+                if not total > -np.inf:
+                    break
+                set_columns(data, max(row - 1, start), values)
+                steps = _plan(p, data, row, time, cloud, weights, spare[0], values, plan, w)
+                for k in range(weights.size):
+                    if weights[k] > -np.inf:
+                        weights[k] += _move(p, cloud[k], values, plan, steps, time, w, state)
+                        weights[k] += _survey(p, data, row, cloud[k], values[SCATTER], state)
+                total += _resample(cloud, spare, weights, row == end - 1, state)
+                time = data.time[row]
+            chosen = int(draw_uniform(state) * weights.size)
+            for i in range(cloud.shape[1]):
+                found.sizes[draw, series, i] = cloud[chosen, i]
+        found.log_likelihood[draw] = total if total > -np.inf else -np.inf
+        found.cost[draw] = w[VECTORS, COST, 0] + 3 * weights.size * data.counts.size
+
+
+@bare_kernel
+def _target(data: Panel, row: int, i: int, scatter: float) -> tuple[float, float]:
+    """The log size that a count suggests, and its variance: infinite if it suggests none."""
+    count, fraction = data.counts[row, i], data.fraction[row, i]
+    if not count > 0:
+        return 0.0, np.inf
+    variance = scatter**2
+    if data.observation != LOGNORMAL:
+        variance += ((1 - fraction * (data.observation == BINOMIAL)) * count + 0.2) / count**2
+    return math.log(count / fraction), _CAUTION * variance
+
+
+@bare_kernel
+def _start(
+    p: Process, data: Panel, series: int, n: Array, values: Array, w: Array, state: Array
+) -> float:
+    v, row = w[VECTORS], data.rows[series]
+    gap = data.time[row] - data.start_time[series]
+    for i in range(n.size):
+        n[i], v[SHIFT, i] = data.start[series, i], 0.0
+        for j in range(i + 1):
+            w[ROOT, i, j] = (i == j) * data.start_sd[series, i] ** 2
+        v[GOAL, i], variance = _target(data, row, i, values[SCATTER])
+        v[PRECISION, i] = 0.0 if gap else 1 / variance
+    return shake(n, w, state)
+
+
+@bare_kernel
+def _plan(
+    p: Process,
+    data: Panel,
+    row: int,
+    time: float,
+    cloud: Array,
+    weights: Array,
+    n: Array,
+    values: Array,
+    plan: Array,
+    w: Array,
+) -> int:
+    """Follow the centre to `row`, then work back to where each step should aim. Returns the
+    steps."""
+    stop, floor, steps = data.time[row], 0.3 * p.unit, 0
+    gap = stop - time
+    if gap <= 0:
+        return 0
+    for i in range(n.size):
+        total, mean = 0.0, 0.0
+        for k in range(min(weights.size, 16)):
+            if weights[k] > -np.inf:
+                total, mean = total + 1, mean + math.log(cloud[k, i] + p.unit)
+        n[i] = max(math.exp(mean / max(total, 1)) - p.unit, 0.0)
+        plan[0, i, _PATH] = math.log(max(n[i], floor))
+    spread = survey_spread(p, data, row, values, gap)
+    while time < stop:
+        values[TIME], steps = time, steps + 1
+        total = linearise(p, n, values, w, True)
+        left = np.ceil((stop - time) * step_pace(p, n, values, w, total, gap, spread) - 1e-6)
+        left = left if left > 1 and steps <= MAX_STEPS else 1.0
+        h = plan[steps, 0, _LENGTH] = (stop - time) / left
+        for i in range(n.size):
+            fading = min(log_slope(p, n[i], w, i) * h, 0.5)
+            noise = w[NOISE, i, i] * ((n[i] + p.unit) / max(n[i], p.unit)) ** 2
+            plan[steps, i, _CARRIED] = math.exp(fading)
+            plan[steps, i, _ADDED] = (noise + values[ENVIRONMENT] ** 2) * h * grown(2 * fading)
+        drift(p, n, w, h)
+        for i in range(n.size):
+            plan[steps, i, _PATH] = math.log(max(n[i], floor))
+        time = stop if left == 1 else time + h
+    for i in range(n.size):
+        target, variance = _target(data, row, i, values[SCATTER])
+        miss, carried = target - plan[steps, i, _PATH], 1.0
+        for k in range(steps, -1, -1):
+            plan[k, i, _GOAL] = plan[k, i, _PATH] + miss / carried
+            plan[k, i, _PRECISION] = carried**2 / variance if carried > 1e-6 else 0.0
+            variance += _CAUTION * carried**2 * plan[k, i, _ADDED]
+            carried = max(carried * plan[k, i, _CARRIED], 1e-9)
+    return steps
+
+
+@bare_kernel
+def _move(
+    p: Process,
+    n: Array,
+    values: Array,
+    plan: Array,
+    steps: int,
+    time: float,
+    w: Array,
+    state: Array,
+) -> float:
+    v, log_weight = w[VECTORS], 0.0
+    for k in range(1, steps + 1):
+        h = plan[k, 0, _LENGTH]
+        for i in range(n.size):
+            v[GOAL, i], v[PRECISION, i], v[TILT, i] = plan[k, i, _GOAL], plan[k, i, _PRECISION], 0.0
+            if p.whole:
+                n[i] = make_whole(n[i], state)
+                if v[PRECISION, i] > 0:  # Doob's transform, with the count's chance as a Gaussian
+                    size, carried = max(n[i], 0.5), plan[k, i, _CARRIED]
+                    miss = v[GOAL, i] - plan[k, i, _PATH]
+                    miss -= carried * (math.log(size) - plan[k - 1, i, _PATH])
+                    variance = 1 / v[PRECISION, i] + _CAUTION * plan[k, i, _ADDED]
+                    v[TILT, i] = miss / (variance * max(size, math.exp(plan[k, i, _PATH])))
+        values[TIME], time = time + h / 2, time + h
+        linearise(p, n, values, w, False)
+        log_weight += step(p, n, values, w, h, state)
+    return log_weight
+
+
+@bare_kernel
+def _survey(p: Process, data: Panel, row: int, n: Array, scatter: float, state: Array) -> float:
+    """Make the sizes whole, and return the log-probability of the row's counts."""
+    total = 0.0
+    for i in range(n.size):
+        count, fraction = data.counts[row, i], data.fraction[row, i]
+        if data.observation == BINOMIAL and fraction == 1 and count >= 0:
+            total += np.log(max(1 - abs(n[i] - count), 0.0))  # the chance of rounding to the count
+            n[i] = count
+            continue
+        n[i] = make_whole(n[i], state) if p.whole else n[i]
+        if np.isnan(count):
+            continue
+        if n[i] == 0 or (data.observation == BINOMIAL and n[i] < count):
+            total += -np.inf if count else 0.0
+        elif data.observation == BINOMIAL:
+            total += math.lgamma(n[i] + 1) - math.lgamma(n[i] - count + 1)
+            total += count * math.log(fraction) + (n[i] - count) * math.log1p(-fraction)
+            total -= data.log_factorial[row, i]
+        elif data.observation == LOGNORMAL:
+            z = math.log((count or data.detection_limit[i]) / (fraction * n[i])) / scatter
+            if count:
+                total -= z**2 / 2 + math.log(math.sqrt(2 * math.pi) * scatter * count)
+            else:
+                total += np.log(math.erfc(-z / math.sqrt(2)) / 2)
+        else:
+            level = math.log(fraction * n[i])
+            if scatter:
+                miss = math.log(max(count, 1.0)) - level
+                z, undone = steered_normal(scatter, miss, count / _CAUTION, state)
+                total, level = total + undone, level + scatter * z
+            total += count * level - math.exp(level) - data.log_factorial[row, i]
+    return total
+
+
+@bare_kernel
+def _resample(cloud: Array, spare: Array, weights: Array, always: bool, state: Array) -> float:
+    """Returns the log of the mean weight, and leaves that at 1. Even weights are kept as they
+    are."""
+    count, largest, total, squares = weights.size, -np.inf, 0.0, 0.0
+    for k in range(count):
+        if not weights[k] > -np.inf:
+            weights[k] = -np.inf
+        largest = max(largest, weights[k])
+    if largest == -np.inf:
+        return -np.inf
+    for k in range(count):
+        weight = math.exp(weights[k] - largest)
+        total, squares = total + weight, squares + weight**2
+    mean = largest + math.log(total / count)
+    if not always and total**2 > 0.7 * count * squares:
+        for k in range(count):
+            weights[k] -= mean
+        return mean
+    filled, reached = 0, -draw_uniform(state)
+    for k in range(count):  # systematic resampling
+        reached += math.exp(weights[k] - mean)
+        while filled < min(reached, count):
+            for i in range(cloud.shape[1]):
+                spare[filled, i] = cloud[k, i]
+            filled += 1
+    for k in range(count):
+        weights[k] = 0.0
+        for i in range(cloud.shape[1]):
+            cloud[k, i] = spare[min(k, filled - 1), i]
+    return mean

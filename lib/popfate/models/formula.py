@@ -1,0 +1,131 @@
+"""Formulas of a model file, as checked trees. Nothing in a formula is ever executed."""
+
+import ast
+import math
+import re
+import warnings
+from collections.abc import Callable, Mapping
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+from popfate.arrays import Array
+from popfate.errors import InputError
+
+# A number, a name, or an operation with its arguments.
+Formula = float | str | tuple[Any, ...]
+
+MAX_LENGTH, MAX_OPERATIONS, _MAX_DEPTH = 1000, 2000, 100
+NAME = re.compile(r"(?<![\w.])[^\W\d]\w*")
+FUNCTIONS = ("exp", "log", "sqrt", "sin", "cos", "min", "max")
+_OPERATORS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "^"}
+_ALLOWED = f"A formula has only numbers, names, + - * / ^, and {', '.join(FUNCTIONS)}."
+
+# Nothing times anything is nothing, so that n * log(K / n) and n / (n + m) hold at zero.
+_NUMPY: dict[str, Callable[..., Any]] = {
+    "+": np.add,
+    "-": np.subtract,
+    "*": lambda a, b: np.where((a == 0) | (b == 0), 0.0, a * b),
+    "/": lambda a, b: np.where(a == 0, 0.0, np.divide(a, b)),
+    "^": np.power,
+    "min": np.minimum,
+    "max": np.maximum,
+    **{name: getattr(np, name) for name in FUNCTIONS[:5]},
+}
+
+
+def parse(text: object, where: str) -> Formula:
+    """`where` names the formula in messages."""
+    if isinstance(text, bool) or not isinstance(text, str | int | float | np.number):
+        raise InputError(f"{where} must be a number or a formula.")
+    if not isinstance(text, str):
+        return _number(text, where)
+    if len(text) > MAX_LENGTH:
+        raise InputError(f"{where} is longer than {MAX_LENGTH:,} characters, which is the limit.")
+    refusal = InputError(f"{where}: cannot read {text[:80]!r}. {_ALLOWED}")
+    if re.search(r"[^\w\s.,()*/^+-]", text):
+        raise refusal
+    # Numbered stand-ins let a parameter be called lambda, and keep Python from respelling one.
+    names = {name: f"v{i}" for i, name in enumerate(dict.fromkeys(NAME.findall(text)))}
+    plain = " ".join(NAME.sub(lambda found: names[found[0]], text).replace("^", "**").split())
+    meaning = {stand_in: name for name, stand_in in names.items()}
+
+    def tree(node: ast.expr) -> Formula:
+        match node:
+            case ast.Constant(value=int() | float() as value):
+                return _number(value, where)
+            case ast.Name(id=name) if name in meaning and meaning[name] not in FUNCTIONS:
+                return meaning[name]
+            case ast.UnaryOp(op=ast.UAdd(), operand=operand):
+                return tree(operand)
+            case ast.UnaryOp(op=ast.USub(), operand=operand):
+                return ("-", 0.0, tree(operand))
+            case ast.BinOp(left=left, op=operator, right=right) if type(operator) in _OPERATORS:
+                return (_OPERATORS[type(operator)], tree(left), tree(right))
+            case ast.Call(func=ast.Name(id=name), args=arguments, keywords=[]):
+                function = meaning.get(name)
+                if function in ("min", "max") and len(arguments) > 1:
+                    return reduce(lambda a, b: (function, a, b), map(tree, arguments))
+                if function in FUNCTIONS[:5] and len(arguments) == 1:
+                    return (function, tree(arguments[0]))
+        raise refusal
+
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return substituted(tree(ast.parse(plain, mode="eval").body), {}, where)
+    except (SyntaxError, RecursionError, MemoryError):
+        raise refusal from None
+
+
+def _number(value: Any, where: str) -> float:
+    if not abs(value) < 1e300:
+        raise InputError(f"{where} holds a number that is not finite.")
+    return float(value)
+
+
+def substituted(formula: Formula, terms: Mapping[str, Formula], where: str) -> Formula:
+    """With each name in `terms` replaced by its formula, and so on until none is left."""
+    operations = 0
+
+    def walk(part: Formula, depth: int, open_terms: tuple[str, ...]) -> Formula:
+        nonlocal operations
+        if (operations := operations + 1) > MAX_OPERATIONS or depth > _MAX_DEPTH:
+            raise InputError(
+                f"{where} has over {MAX_OPERATIONS:,} parts, or nests them over {_MAX_DEPTH} deep."
+            )
+        if isinstance(part, tuple):
+            return (part[0], *(walk(one, depth + 1, open_terms) for one in part[1:]))
+        if isinstance(part, str) and part in terms:
+            if part in open_terms:
+                raise InputError(f"{where}: {part} is defined in terms of itself.")
+            return walk(terms[part], depth + 1, (*open_terms, part))
+        return part
+
+    return walk(formula, 0, ())
+
+
+def names_in(*formulas: Formula) -> list[str]:
+    """In order of first use."""
+    found: dict[str, None] = {}
+    for formula in formulas:
+        if isinstance(formula, tuple):
+            found |= dict.fromkeys(names_in(*formula[1:]))
+        elif isinstance(formula, str):
+            found[formula] = None
+    return list(found)
+
+
+def evaluate(formula: Formula, values: Mapping[str, Any]) -> Array:
+    """Over arrays, which broadcast. What is undefined is NaN, with no warning."""
+
+    def walk(part: Formula) -> Any:
+        if isinstance(part, tuple):
+            return _NUMPY[part[0]](*map(walk, part[1:]))
+        return np.asarray(values[part] if isinstance(part, str) else part, dtype=float)
+
+    with np.errstate(all="ignore"):
+        return np.asarray(walk(formula))
+
+
+CONSTANTS: dict[str, Formula] = {"pi": math.pi}

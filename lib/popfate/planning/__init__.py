@@ -1,1 +1,0 @@
-"""Planning an experiment, with the machinery of the studies."""

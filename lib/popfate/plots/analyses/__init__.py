@@ -1,1 +1,0 @@
-"""One figure per analysis, drawn from its result by the function `draw`."""

@@ -1,0 +1,1 @@
+"""Per user question: its answer, its summary and its figure."""

@@ -1,0 +1,103 @@
+"""The steps that every question on counts shares: its flags, its models and their fit."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from popfate.errors import InputError, require_number
+from popfate.fitting.fit import Effort, Fit, fit_models
+from popfate.fitting.problem import Problem, suited
+from popfate.models.files import built_in_names
+from popfate.models.model import SPECIAL, Model, suggestion
+from popfate.tables.counts import Counts
+
+OneModel: TypeAlias = str | Path | Model
+Models: TypeAlias = OneModel | Sequence[OneModel] | None
+
+
+def is_file(model: Any) -> bool:
+    """As opposed to the name of a built-in model."""
+    return isinstance(model, Path) or (isinstance(model, str) and any(c in model for c in "./\\"))
+
+
+def chosen_models(given: Models, fix: Mapping[str, float] | None) -> list[Model]:
+    """By default, every built-in model that has a weight."""
+    if given is None or given == []:
+        models = [model for model in map(Model.named, built_in_names()) if model.weight]
+    else:
+        models = [_one(one) for one in ([given] if isinstance(given, OneModel) else given)]
+        if len({model.name for model in models}) < len(models):
+            models = [Model(m.source, f"{m.name} {i}") for i, m in enumerate(models, 1)]
+        if len(models) > 1:  # weights in the catalogue are for the default set
+            own = [1 if m.built_in else m.weight for m in models]
+            models = [
+                Model({**m.source, "weight": w}, m.name) for m, w in zip(models, own, strict=True)
+            ]
+    if len({tuple(m.species) if len(m.species) > 1 else () for m in models}) > 1:
+        raise InputError("Models that are fitted together must list the same species.")
+    for name, value in (fix or {}).items():
+        require_number(f"--fix {name}", value)
+        if not any(name in (*model.parameters, *SPECIAL) for model in models):
+            known = {key for model in models for key in model.parameters}
+            raise InputError(f"--fix: no model has a parameter {name!r}.{suggestion(name, known)}")
+        models = [
+            m.given(**{name: value}) if name in (*m.parameters, *SPECIAL) else m for m in models
+        ]
+    return models
+
+
+def _one(model: OneModel) -> Model:
+    if isinstance(model, Model):
+        return model
+    return Model.read(model) if is_file(model) else Model.named(str(model))
+
+
+@dataclass(frozen=True)
+class Fitter:
+    """Densities and biomass have no individuals, and so no demographic noise."""
+
+    observation: str
+    environment: bool | None
+    scatter: bool | None
+    effort: Effort
+    random: np.random.Generator
+
+    @classmethod
+    def of(
+        cls,
+        observation: str,
+        environment: bool | None,
+        scatter: bool | None,
+        effort: Effort,
+        seed: int,
+    ) -> "Fitter":
+        return cls(
+            observation, environment, scatter, effort.checked(seed), np.random.default_rng(seed)
+        )
+
+    def fit(self, models: Sequence[Model], counts: Counts, effort: Effort | None = None) -> Fit:
+        whole, effort = self.observation != "lognormal", effort or self.effort
+        plain = effort.likelihood == "exact" and self.environment is None
+        problems = []
+        for model in models:
+            environment = False if plain and model.built_in else self.environment
+            model = suited(
+                model, self.observation, environment=environment, scatter=self.scatter, whole=whole
+            )
+            problems.append(Problem(model, counts, whole=whole))
+            if effort.likelihood == "exact" and not problems[-1].has_lattice:
+                raise InputError(
+                    "--likelihood exact needs whole counts, and a model with no environmental "
+                    "noise and no t in its rates. Use --likelihood particle."
+                )
+        return fit_models(problems, effort, self.random)
+
+    def settings(self, fit: Fit) -> dict[str, Any]:
+        return {
+            "observation": self.observation,
+            "environment": fit.best.problem.model.has("environment_sd"),
+            "columns": fit.counts.columns,
+        }

@@ -1,0 +1,1 @@
+"""Planning an experiment, by fitting simulated ones."""

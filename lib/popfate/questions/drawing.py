@@ -1,0 +1,61 @@
+"""Pieces of the analyses' figures."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import to_rgba_array
+
+from popfate.style import BLACK, BLUE, log_scale, size_scale
+
+
+def literal(text: str, longest: int = 60) -> str:
+    """A user's label, safe from matplotlib: `$` starts no formula, and `_` hides no entry."""
+    text = " ".join(text.split())
+    text = text if len(text) <= longest else text[: longest - 1] + "…"
+    return ("\u200b" if text.startswith("_") else "") + text.replace("$", r"\$")
+
+
+def time_label(time: xr.DataArray) -> str:
+    return "Time (the file's units)" if time.units == "time unit" else f"Time ({time.units}s)"
+
+
+def posterior(ax: Axes, draws: xr.DataArray, label: str, threshold: float | None = None) -> None:
+    ends = np.quantile(draws, [0.001, 0.999])
+    ax.hist(
+        draws, 40, range=tuple(ends), density=True, color=BLUE, alpha=0.6, histtype="stepfilled"
+    )
+    if threshold is not None:
+        ax.axvline(threshold, color=BLACK, ls="--", lw=0.8)
+    ax.set(xlabel=label, ylabel="Posterior density")
+    ax.locator_params(axis="x", nbins=4)
+
+
+def series_lines(ax: Axes, cube: xr.Dataset, colours: Any) -> None:
+    series = cube.survey_series.values
+    points = np.column_stack([cube.survey_time, cube.survey_size])
+    lines = np.split(points, np.flatnonzero(np.diff(series)) + 1)
+    ax.add_collection(LineCollection(lines, colors=colours, linewidths=0.5))
+    ax.scatter(points[:, 0], points[:, 1], s=4, c=to_rgba_array(colours)[series], lw=0)
+
+
+def bands(ax: Axes, time: Any, levels: Any, colour: str, label: str, among: int = 1) -> None:
+    """A median with its 50% and 95% bands, paler if it is one `among` many."""
+    for inner in (0, 1):
+        ax.fill_between(
+            time, levels[inner], levels[-1 - inner], color=colour, alpha=0.25 / among**0.6, lw=0
+        )
+    ax.plot(time, levels[2], color=colour, label=label)
+
+
+def sizes_axis(ax: Axes, cube: xr.Dataset) -> None:
+    """Call after drawing."""
+    if cube.species.attrs["whole"]:
+        size_scale(ax)
+    else:
+        log_scale(ax)
+    ax.set_ylabel(
+        "Size (individuals)" if cube.species.attrs["whole"] else "Size (the file's units)"
+    )

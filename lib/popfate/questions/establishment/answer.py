@@ -1,0 +1,201 @@
+"""Will this population establish?"""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from popfate.errors import InputError
+from popfate.fitting.fit import Effort, Fit, fit_models
+from popfate.fitting.forecast import chance_and_error, forecast_paths
+from popfate.fitting.problem import Problem, suited
+from popfate.fitting.sizes import LEVELS
+from popfate.questions.establishment.traits import InvaderSpace, invader_problem, known_traits
+from popfate.questions.free_growth import free_growth, noise_estimates
+from popfate.questions.result import Result, chance, described
+from popfate.tables.counts import Counts, read_counts
+from popfate.tables.read import Source
+
+_TIMES, _PATHS, _FEWEST_PATHS = 31, 20_000, 200
+
+
+def establishment(
+    data: Source,
+    *,
+    n0: float | None = None,
+    fraction: float | None = None,
+    horizon: float | str | None = None,
+    birth: float | None = None,
+    death: float | None = None,
+    capacity: float | None = None,
+    resident: float | None = None,
+    prior_sd: float | None = None,
+    likelihood: str = "auto",
+    observation: str = "poisson",
+    environment: bool | None = None,
+    scatter: bool | None = None,
+    sampler: str = "auto",
+    seed: int = 1,
+    **reading: Any,
+) -> Result:
+    """The growth rate when rare, and the chance of dying out by `horizon`.
+
+    With the four traits, also the competition coefficient. See `popfate establishment --help`.
+    """
+    effort = Effort(likelihood=likelihood, sampler=sampler).checked(seed, "published")
+    traits = {"birth": birth, "death": death, "capacity": capacity, "resident": resident}
+    invader, plain = known_traits(traits, prior_sd), likelihood in ("exact", "published")
+    if plain and (environment or observation == "lognormal"):
+        extra = "--environment" if environment else "--observation lognormal"
+        raise InputError(f"--likelihood {likelihood} cannot take {extra}. Use --likelihood filter.")
+    if likelihood == "published" and (scatter or observation != "poisson"):
+        raise InputError("The published likelihood is for Poisson surveys. Use filter or exact.")
+    environment = invader is None and not plain if environment is None else environment
+    noise: dict[str, Any] = {
+        "environment": environment,
+        "scatter": bool(scatter) if plain else scatter,
+    }
+    counts = read_counts(data, reading, n0=n0, fraction=fraction, observation=observation)
+    if observation == "lognormal" and 0 < counts.surveys.size.max() < 2:
+        raise InputError(
+            "Extinction is about individuals, and no value over its fraction reaches 2. Give the "
+            "--fraction that turns a value into the whole population, or use `popfate growth`."
+        )
+    last = float(counts.surveys.time.max())
+    horizon = last + counts.span if horizon is None else counts.time_of("--horizon", horizon)
+    if horizon < last:
+        raise InputError(
+            f"--horizon is a time on the file's own axis, and {horizon:g} is before the last "
+            f"survey, at {last:g}."
+        )
+
+    published = likelihood == "published"
+    if invader:
+        problems = [invader_problem(invader, counts, published, **noise)]
+    else:  # a young population is far from its capacity, so crowding has to earn its weight
+        models = (
+            suited(free_growth(crowding=c, weighed=True), observation, whole=True, **noise)
+            for c in (False, True)
+        )
+        problems = [Problem(model, counts, published=published) for model in models]
+    fit = fit_models(problems, effort, np.random.default_rng(seed))
+    cube = counts.as_cube().merge(_outlook(fit, horizon)).assign(fitted=fit.fitted_sizes())
+    answers = _answers(fit) | {
+        "p_extinct_by_horizon": float(cube.p_extinct[:, -1].mean()),
+        "p_extinct_error": float(cube.p_extinct_error),
+        "p_extinct_by_series": dict(zip(counts.labels, cube.p_extinct[:, -1].values, strict=True)),
+        "horizon": horizon,
+        "likelihood": fit.best.outcome.likelihood,
+        "models": fit.weights,
+        "sampling": fit.sampling,
+    }
+    for name in answers.keys() & set(fit.names):
+        draws = fit.draws_of(name).resample(4000, fit.random)
+        cube[name] = ("draw", draws, {"long_name": f"posterior draws of {name}"})
+    warnings = counts.warnings + _doubts(fit, answers, horizon - last > 3 * counts.span)
+    warnings += fit.warnings()
+    settings: dict[str, Any] = {
+        "n0": n0,
+        "fraction": fraction,
+        **traits,
+        "prior_sd": prior_sd,
+        "seed": seed,
+    }
+    settings |= {"observation": observation, "environment": environment, "columns": counts.columns}
+    return Result(
+        "establishment",
+        answers,
+        _summary(counts, answers),
+        warnings,
+        cube,
+        settings,
+        counts.notes,
+        fit.posterior(),
+    )
+
+
+def _outlook(fit: Fit, horizon: float) -> xr.Dataset:
+    panel = fit.best.problem.panel
+    times = np.linspace(panel.time[panel.rows[1:] - 1].clip(max=horizon), horizon, _TIMES, axis=1)
+    bands, extinct, by_path = [], [], 0.0
+    for paths in forecast_paths(fit, list(times), max(_PATHS // len(times), _FEWEST_PATHS)):
+        sizes = paths.sizes[..., 0]
+        bands.append(np.quantile(np.nan_to_num(sizes), LEVELS, axis=0))
+        extinct.append((sizes == 0).mean(axis=0))
+        by_path += (sizes[:, -1] == 0) / len(times)
+    steps = ("series", "step")
+    return xr.Dataset(
+        {
+            "forecast_time": (steps, times, {"long_name": "time"}),
+            "forecast": (("series", "level", "step"), bands, {"long_name": "forecast size"}),
+            "p_extinct": (steps, extinct, {"long_name": "probability of extinction"}),
+            "p_extinct_error": chance_and_error(np.asarray(by_path), paths.draw)[1],
+        },
+        coords={"level": LEVELS},
+    )
+
+
+def _answers(fit: Fit) -> dict[str, Any]:
+    growth = fit.draws_of("growth_rate")
+    answers: dict[str, Any] = {
+        "growth_rate": fit.estimate("growth_rate"),
+        "p_growth": growth.probability(growth.draws > 0),
+    }
+    if "alpha" in fit.names:
+        alpha = fit.draws_of("alpha")
+        answers["alpha"] = fit.estimate("alpha")
+        answers["p_alpha_below_one"] = alpha.probability(alpha.draws < 1)
+    if "capacity" in fit.best.values:
+        answers["capacity"] = fit.estimate("capacity", median=True)
+    return answers | noise_estimates(fit)
+
+
+def _doubts(fit: Fit, answers: dict[str, Any], far_ahead: bool) -> list[str]:
+    doubts, best, space = [], fit.best, fit.best.problem.space
+    if answers["likelihood"] == "published":
+        doubts.append(
+            "The published likelihood's 95% intervals hold the truth far less often than that."
+        )
+    if not isinstance(space, InvaderSpace) and best.spread("growth_rate") > 0.7:
+        doubts.append(
+            "The counts do not identify the growth rate: its interval leans on the prior."
+        )
+    if (
+        "turnover" in space.names
+        and best.spread("turnover") > 0.8
+        and 0.01 < answers["p_extinct_by_horizon"] < 0.99
+    ):
+        doubts.append(
+            "The counts do not identify how fast individuals are born and die, so the chance of "
+            "extinction leans on the prior for that."
+        )
+    if isinstance(space, InvaderSpace) and not space.priors:
+        ends = 0, space.largest_alpha(space.traits)
+        alpha = answers["alpha"]
+        if min(alpha.lower - ends[0], ends[1] - alpha.upper) < 0.1 * alpha.sd:
+            doubts.append(
+                f"The estimate of alpha presses against its limits (0 to {ends[1]:.3g}): the "
+                "counts change about as fast as the traits allow, or faster. Check the traits "
+                "and their unit of time."
+            )
+    if far_ahead:
+        doubts.append("The horizon lies over three times as far ahead as the counts reach back.")
+    return doubts
+
+
+def _summary(counts: Counts, answers: dict[str, Any]) -> list[str]:
+    lines = [
+        f"Growth rate when rare: {described(answers['growth_rate'], f'per {counts.unit}')}",
+        f"Chance that it grows when rare: {chance(answers['p_growth'])}",
+    ]
+    if "alpha" in answers:
+        lines.append(f"Competition from the resident, alpha: {described(answers['alpha'])}")
+        lines.append(f"Chance that alpha is below 1: {chance(answers['p_alpha_below_one'])}")
+    if "capacity" in answers:
+        lines.append(f"The counts level off, at a capacity of {described(answers['capacity'])}")
+    whose = " (mean over the series)" if len(counts.labels) > 1 else ""
+    risk = chance(answers["p_extinct_by_horizon"])
+    lines.append(f"Chance of extinction by {counts.when(answers['horizon'])}{whose}: {risk}")
+    noise = "with" if "environment_sd" in answers else "without"
+    fitted = f"Fitted {noise} environmental noise, by the {answers['likelihood']} likelihood."
+    return [*lines, fitted]

@@ -1,0 +1,45 @@
+"""Data, fit and forecast of one establishment analysis."""
+
+import xarray as xr
+from matplotlib.figure import Figure
+
+from popfate.questions.drawing import bands, posterior, time_label
+from popfate.style import BLACK, BLUE, ORANGE, RED, WIDTH, letter, shared_legend, size_scale
+
+_MOST_SERIES = 30
+
+
+def draw(cube: xr.Dataset) -> Figure:
+    figure = Figure(figsize=(WIDTH, 5), layout="constrained")
+    layout = "SSS;gae" if "alpha" in cube else "SS;ge"
+    axes = figure.subplot_mosaic(layout, height_ratios=[3, 2])
+    sizes, shown = axes["S"], min(cube.series.size, _MOST_SERIES)
+    for series in range(shown):
+        past, ahead = cube.isel(survey=cube.survey_series == series), cube.isel(series=series)
+        for time, levels, colour, name in (
+            (past.survey_time, past.fitted, BLUE, "Fitted size"),
+            (ahead.forecast_time, ahead.forecast, ORANGE, "Forecast"),
+        ):
+            bands(sizes, time, levels, colour, f"{name}: median, 50% and 95%", shown)
+        sizes.plot(
+            past.survey_time, past.survey_size, "o", ms=2.5, color=BLACK, label="Count / fraction"
+        )
+        axes["e"].plot(ahead.forecast_time, ahead.p_extinct, color=RED)
+    size_scale(sizes)
+    title = f"The first {shown} of {cube.series.size} series" if shown < cube.series.size else ""
+    sizes.set(xlabel=time_label(cube.survey_time), ylabel="Size (individuals)", title=title)
+    posterior(
+        axes["g"], cube.growth_rate, f"Growth rate when rare (per {cube.survey_time.units})", 0
+    )
+    if "alpha" in cube:
+        posterior(axes["a"], cube.alpha, "Competition, α", 1)
+    top = max(1.1 * float(cube.p_extinct.max()), 0.01)
+    axes["e"].set(
+        xlabel=time_label(cube.survey_time),
+        ylabel="Probability extinct",
+        ylim=(-0.02 * top, min(top, 1.02)),
+    )
+    axes["e"].locator_params(axis="x", nbins=5)
+    letter(list(axes.values()))
+    shared_legend(figure, sizes)
+    return figure

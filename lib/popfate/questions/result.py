@@ -1,0 +1,82 @@
+"""What every analysis returns."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from popfate.inference.posterior import Estimate
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Result(Mapping[str, Any]):
+    """The command's JSON keys, as items or attributes. Printing it gives the summary."""
+
+    analysis: str
+    answers: dict[str, Any]
+    lines: list[str]
+    warnings: list[str]
+    cube: xr.Dataset  # all that the plot shows
+    settings: dict[str, Any]
+    notes: Sequence[str] = ()  # how the table was read
+    posterior: xr.Dataset | None = None  # of a fit to counts, by chain and draw
+
+    def _items(self) -> dict[str, Any]:
+        return self.answers | {
+            "warnings": self.warnings,
+            "notes": self.notes,
+            "settings": self.settings,
+        }
+
+    def __getitem__(self, key: str) -> Any:
+        return self._items()[key]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._items())
+
+    def __len__(self) -> int:
+        return len(self._items())
+
+    def __getattr__(self, key: str) -> Any:
+        try:
+            return self.__dict__["answers"][key]
+        except KeyError:
+            raise AttributeError(key) from None
+
+    def __repr__(self) -> str:
+        below = [*self.notes, *(f"Warning: {text}" for text in self.warnings)]
+        return "\n".join([*self.lines, "", *below]).strip()
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain values that are valid JSON: what is not finite becomes None."""
+        return _plain(self._items())
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Estimate):
+        value = asdict(value)
+    if isinstance(value, np.generic | np.ndarray):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | range):
+        return [_plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def described(found: Estimate, unit: str = "") -> str:
+    """To the digits that the interval supports."""
+    width = min(found.upper - found.lower, abs(found.estimate) * 10 or math.inf)
+    digits = min(max(1 - math.floor(math.log10(width / 2)), 0), 12) if 0 < width < math.inf else 3
+    value, lower, upper = (f"{x:,.{digits}f}" for x in (found.estimate, found.lower, found.upper))
+    return f"{value}{' ' if unit else ''}{unit} (95% interval {lower} to {upper})"
+
+
+def chance(probability: float) -> str:
+    """Never certain, since Monte Carlo cannot show that."""
+    if probability < 0.001:
+        return "below 0.1%"
+    return "above 99.9%" if probability > 0.999 else f"{probability:.1%}"

@@ -1,0 +1,64 @@
+"""An analysis's result as a figure, and as files."""
+
+import json
+import warnings
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from pkgutil import resolve_name
+from textwrap import wrap
+
+import xarray as xr
+from matplotlib.figure import Figure
+
+from popfate.io.cubes import open_cube, write_cube
+from popfate.io.files import PathLike, write_text
+from popfate.questions.drawing import literal
+from popfate.questions.result import Result
+from popfate.style import save as save_figure
+from popfate.style import styled
+
+
+def plot(result: Result) -> Figure:
+    """The result's figure. It is not shown or saved."""
+    with styled():
+        return _draw(result.analysis, result.cube)
+
+
+def _draw(analysis: str, cube: xr.Dataset) -> Figure:
+    return resolve_name(f"popfate.questions.{analysis}.figure:draw")(cube)
+
+
+def _save(draw: Callable[[], Figure], paths: Sequence[PathLike], footnote: str) -> None:
+    with styled(), warnings.catch_warnings():
+        # A label in a script that the font lacks shows as boxes; the other files hold it whole.
+        warnings.filterwarnings("ignore", "Glyph")
+        save_figure(draw(), paths, footnote=literal(footnote, 120))
+
+
+def render_group(cube_file: PathLike, paths: Sequence[PathLike]) -> None:
+    """The figure of one group of an analysis in the workflow, or a note that it was not fitted."""
+    cube = open_cube(cube_file)
+
+    def draw() -> Figure:
+        if cube.data_vars:
+            return _draw(cube.attrs["analysis"], cube)
+        figure = Figure(figsize=(7.2, 1))
+        figure.text(
+            0.02,
+            0.5,
+            "\n".join(literal(line, 120) for line in wrap(cube.attrs["summary"], 110)),
+            va="center",
+        )
+        return figure
+
+    _save(draw, paths, cube.attrs["title"])
+
+
+def save(result: Result, folder: PathLike, *, label: str = "") -> None:
+    """Write JSON, NetCDF, PNG and PDF files named for the analysis, with `label` on the figure."""
+    stem, answers = Path(folder, result.analysis), result.to_dict()
+    write_text(stem.with_suffix(".json"), json.dumps(answers, indent=2, allow_nan=False) + "\n")
+    cube = result.cube.assign_attrs(analysis=result.analysis, result=json.dumps(answers))
+    write_cube(cube, stem.with_suffix(".nc"), config=answers["settings"])
+    mark = "Simulated data. " * (cube.attrs.get("data") == "simulated")
+    _save(lambda: plot(result), [stem.with_suffix(kind) for kind in (".png", ".pdf")], mark + label)

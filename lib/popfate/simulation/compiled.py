@@ -1,0 +1,139 @@
+"""A model's rates as machine code, which kernels that are compiled once can call.
+
+A new model then costs milliseconds, where compiling the kernels around it would take half a minute.
+"""
+
+from collections.abc import Mapping
+from functools import cache
+from typing import Any, NamedTuple
+
+import llvmlite.binding as llvm
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+from popfate.arrays import Array
+from popfate.models.formula import Formula
+from popfate.models.model import SPECIAL, Model
+
+# The values that rates take are these, the other parameters, and then the table's columns.
+TIME, ENVIRONMENT, SCATTER = range(3)
+_DOUBLE = ir.DoubleType()
+_SIGNATURE = ir.FunctionType(ir.VoidType(), [_DOUBLE.as_pointer()] * 3)
+
+
+class Process(NamedTuple):
+    address: int  # of a function of the sizes, the values, and where to put the rates
+    changes: Array  # event by species
+    # 1 for individuals. Densities have no demographic noise, and this is a negligible one.
+    unit: float
+    whole: bool
+    timed: bool  # whether the rates use t
+
+
+def value_names(model: Model) -> list[str]:
+    own = [name for name in model.used if name in model.parameters and name not in SPECIAL]
+    return ["t", *SPECIAL, *own, *model.columns]
+
+
+def value_rows(model: Model, values: Mapping[str, Any], count: int) -> Array:
+    """Draw by value. The kernels fill in the time and the columns."""
+    known = SPECIAL | dict(values) | dict.fromkeys(["t", *model.columns], 0.0)
+    return np.column_stack([np.broadcast_to(known[name], count) for name in value_names(model)])
+
+
+def process_of(model: Model, negligible: float | None = None) -> Process:
+    """Of individuals; or of densities, given one that is `negligible`."""
+    events = tuple(
+        (event.rate, tuple(change))
+        for event, change in zip(model.events.values(), model.changes.tolist(), strict=True)
+    )
+    whole = negligible is None
+    _, address = _compile(events, tuple(model.species), tuple(value_names(model)), whole)
+    return Process(address, model.changes, float(negligible or 1), whole, "t" in model.used)
+
+
+@cache
+def _compile(
+    events: tuple[tuple[Formula, tuple[float, ...]], ...],
+    species: tuple[str, ...],
+    names: tuple[str, ...],
+    whole: bool,
+) -> tuple[Any, int]:
+    """The engine, which owns the code, and the function's address. It agrees with `Model.rates`."""
+    module = ir.Module()
+    function = ir.Function(module, _SIGNATURE, "rates")
+    code, zero = ir.IRBuilder(function.append_basic_block()), _DOUBLE(0.0)
+    sizes, values, out = function.args
+
+    def place(array: Any, index: int) -> Any:
+        return code.gep(array, [ir.IntType(64)(index)])
+
+    def is_zero(x: Any) -> Any:
+        return code.fcmp_ordered("==", x, zero)
+
+    def extreme(comparison: str, a: Any, b: Any) -> Any:
+        either = code.select(code.fcmp_ordered(comparison, a, b), a, b)
+        return code.select(code.fcmp_unordered("uno", a, a), a, either)
+
+    def builtin(name: str, *arguments: Any) -> Any:
+        kind = ir.FunctionType(_DOUBLE, [_DOUBLE] * len(arguments))
+        return code.call(module.declare_intrinsic(f"llvm.{name}", [_DOUBLE], kind), arguments)
+
+    operations: dict[str, Any] = {
+        "+": code.fadd,
+        "-": code.fsub,
+        "*": lambda a, b: code.select(code.or_(is_zero(a), is_zero(b)), zero, code.fmul(a, b)),
+        "/": lambda a, b: code.select(is_zero(a), zero, code.fdiv(a, b)),
+        "^": lambda a, b: builtin("pow", a, b),
+        "min": lambda a, b: extreme("<", a, b),
+        "max": lambda a, b: extreme(">", a, b),
+    }
+
+    @cache  # so that a term in several rates is computed once
+    def emit(part: Formula) -> Any:
+        if isinstance(part, str):
+            array, among = (sizes, species) if part in species else (values, names)
+            return code.load(place(array, among.index(part)))
+        if not isinstance(part, tuple):
+            return _DOUBLE(part)
+        if part[0] == "^" and part[2] in (2, 3):
+            return code.fmul(emit(part[1]), emit(part[1] if part[2] == 2 else ("^", part[1], 2.0)))
+        arguments = [emit(one) for one in part[1:]]
+        return (
+            operations[part[0]](*arguments)
+            if part[0] in operations
+            else builtin(part[0], *arguments)
+        )
+
+    for number, (formula, change) in enumerate(events):
+        rate = extreme(">", emit(formula), zero)
+        for name, step in zip(species, change, strict=True):
+            if step < 0:
+                too_few = code.fcmp_ordered("<=", emit(name), _DOUBLE((-step - 1) * whole))
+                rate = code.select(too_few, zero, rate)
+        code.store(rate, place(out, number))
+    code.ret_void()
+
+    llvm.initialize_native_target()
+    llvm.initialize_native_asmprinter()
+    machine = llvm.Target.from_default_triple().create_target_machine()
+    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(str(module)), machine)
+    engine.finalize_object()
+    return engine, engine.get_function_address("rates")
+
+
+@intrinsic
+def _call(_: Any, address: Any, sizes: Any, values: Any, out: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        arrays = zip(signature.args[1:], arguments[1:], strict=True)
+        pointers = [context.make_array(kind)(context, builder, one).data for kind, one in arrays]
+        builder.call(builder.inttoptr(arguments[0], _SIGNATURE.as_pointer()), pointers)
+        return context.get_dummy_value()
+
+    return types.void(address, sizes, values, out), generate
+
+
+# In a kernel: fill_rates(process.address, sizes, values, out), with contiguous arrays of floats.
+fill_rates: Any = _call

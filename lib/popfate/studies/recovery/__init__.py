@@ -1,0 +1,1 @@
+"""Our own study: does `popfate fit` recover the truth from simulated counts?"""

@@ -1,0 +1,9 @@
+coverage: >-
+  How often the 95% intervals of each built-in model hold its true parameters, with two standard
+  errors. The band runs from 92 to 98%.
+bias: >-
+  The posterior median minus the truth, over the whole grid, with two standard errors. A quarter of
+  the interval is about one posterior sd.
+winners: >-
+  Which model gets the most weight, from even prior weights. Short or small series cannot tell the
+  models apart, which is why they are averaged.

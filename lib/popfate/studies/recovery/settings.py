@@ -1,0 +1,27 @@
+"""Settings of the recovery study."""
+
+from typing import Annotated
+
+from pydantic import AfterValidator, Field
+
+from popfate.config.base import Axis, Count, Experiment, Positive, Replicates, Section, named
+from popfate.models.files import built_in_file
+
+BuiltIn = Annotated[str, AfterValidator(lambda name: built_in_file(name).stem)]
+
+
+class Designs(Section):
+    model: Axis[BuiltIn] = named("the model that made the counts")
+    founders: Axis[Count] = named("starting size, and half of any capacity", "individuals")
+    surveys: Axis[Annotated[int, Field(ge=4)]] = named("surveys in the series")
+    noise: Axis[Positive] = named("sd of log counts from the environment and scatter")
+
+
+class Recovery(Experiment):
+    grid: Designs
+    datasets: Replicates
+    effective_size: int = Field(default=300, ge=50)
+
+
+class Study(Section):
+    models: Recovery

@@ -1,0 +1,1 @@
+"""A file in; counts, lifetimes or steps out."""

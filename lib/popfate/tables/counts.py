@@ -1,0 +1,314 @@
+"""From a user's table to surveys of one or many series."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from popfate.arrays import Array
+from popfate.errors import InputError, require_choice, require_number
+from popfate.likelihoods.data import Surveys
+from popfate.models.model import Model
+from popfate.tables.for_models import driver_columns, read_conditions, species_numbers, with_species
+from popfate.tables.names import SUMMARY_WORDS, folded, name_and_unit, natural_order
+from popfate.tables.quantities import read_celsius, read_fractions
+from popfate.tables.read import Source, read_table
+from popfate.tables.table import Table
+from popfate.tables.times import date_of, given_date, read_times
+from popfate.tables.wide import as_long
+
+OBSERVATIONS = ("poisson", "binomial", "lognormal")
+_LARGEST = 1e15
+_TREATMENTS = ("species", "treatment", "temperature", "temp", "strain", "genotype")
+
+
+@dataclass(frozen=True)
+class Counts:
+    surveys: Surveys
+    labels: list[str]  # of the series
+    observation: str
+    n0: float | None
+    columns: dict[str, str]
+    notes: list[str]  # how the table was read
+    warnings: list[str]
+    celsius: Array  # of each series; empty unless asked for
+    unit: str  # of time
+    origins: Array | None  # for dates, the day numbers from which time is counted
+    species: Array  # of each survey, numbered as the model lists them
+    places: Array  # each survey's row in its file
+    conditions: pd.DataFrame  # series, time, and the columns that a model uses
+
+    @property
+    def gaps(self) -> Array:
+        """The times between one known or surveyed size and the next."""
+        time, first = self.surveys.time, self.surveys.bounds[:-1]
+        gaps = np.diff(time, prepend=0.0)
+        gaps[first] = 0 if self.n0 is None else time[first]
+        return gaps[gaps > 0]
+
+    @cached_property
+    def scales(self) -> dict[str, float]:
+        """What priors may know. The usual gap is that in which most of the time passes."""
+        gaps, sizes = np.sort(self.gaps), self.surveys.size
+        seen = np.r_[sizes[sizes > 0], [self.n0] if self.n0 else []]
+        seen = seen if seen.size else np.ones(1)
+        longer = np.searchsorted(np.cumsum(gaps), gaps.sum() / 2)
+        return {
+            "gap": float(min(gaps[longer], gaps[int(0.9 * gaps.size)])),
+            "span": self.span,
+            "largest": float(seen.max()),
+            "typical": float(np.exp(np.log(seen).mean())),
+        }
+
+    @property
+    def span(self) -> float:
+        """The length of the longest series."""
+        time, bounds = self.surveys.time, self.surveys.bounds
+        return float((time[bounds[1:] - 1] - (time[bounds[:-1]] if self.n0 is None else 0)).max())
+
+    def of_series(self, chosen: Array) -> "Counts":
+        rows, surveys = chosen[self.surveys.series], self.surveys
+        numbers = (np.cumsum(chosen) - 1)[surveys.series[rows]]
+        part = Surveys(numbers, surveys.time[rows], surveys.count[rows], surveys.fraction[rows])
+        kept = self.conditions[chosen[self.conditions.series]]
+        return replace(
+            self,
+            surveys=part,
+            labels=np.array(self.labels)[chosen].tolist(),
+            species=self.species[rows],
+            places=self.places[rows],
+            conditions=kept.assign(series=(np.cumsum(chosen) - 1)[kept.series]),
+        )
+
+    def starts_above(self, size: float) -> bool:
+        return bool((self.n0 or np.median(self.surveys.size[self.surveys.bounds[:-1]])) > size)
+
+    def time_of(self, flag: str, when: float | str) -> float:
+        """A number on the file's axis; or, if the file has dates, a date."""
+        with suppress(ValueError):
+            when = float(when)
+        if not isinstance(when, str):
+            return require_number(flag, when)
+        if self.origins is None or self.origins.size > 1:
+            raise InputError(
+                f"{flag} must be a number here: a date needs a file with dates and one start."
+            )
+        return given_date(flag, when) - float(self.origins[0])
+
+    def when(self, time: float) -> str:
+        """In words: the reverse of `time_of`."""
+        said = f"{self.unit.removesuffix(' unit')} {time:g}"
+        if self.origins is None or self.origins.size > 1 or time > _LARGEST:
+            return said
+        return f"{said} ({date_of(self.origins[0] + time)})"
+
+    def as_cube(self) -> xr.Dataset:
+        surveys = self.surveys
+        return xr.Dataset(
+            {
+                "survey_series": ("survey", surveys.series, {"long_name": "index of the series"}),
+                "survey_time": ("survey", surveys.time, {"long_name": "time", "units": self.unit}),
+                "survey_size": ("survey", surveys.size, {"long_name": "count over fraction"}),
+            },
+            coords={"series": self.labels},
+        )
+
+
+def read_counts(
+    source: Source,
+    reading: dict[str, Any],
+    *,
+    n0: float | None,
+    fraction: float | None,
+    observation: str,
+    with_temperature: bool = False,
+    models: Sequence[Model] = (),
+) -> Counts:
+    """`models` say which species and columns to read. They must share their species."""
+    whole = require_choice("--observation", observation, OBSERVATIONS) != "lognormal"
+    if n0 is not None and require_number("--n0", n0, above=0, at_most=_LARGEST) % 1 and whole:
+        raise InputError(f"--n0 must be a whole number of individuals, not {n0:g}.")
+    if fraction is not None:
+        require_number("--fraction", fraction, above=0, at_most=1)
+    table, kinds = read_table(source, **reading), list(models[0].species) if models else ["n"]
+    drivers = driver_columns(table, models)
+    table = as_long(with_species(table, kinds), "count", "series", besides=list(drivers.values()))
+    counted = table.require("count")
+    surveyed = ~table.missing(counted)
+    if not surveyed.any():
+        raise InputError(f"{table.name}: the column {counted!r} holds no counts.")
+
+    naming = [column for column in table.candidates("series") if column != counted]
+    names = table.joined_labels(naming) if naming else np.full(surveyed.size, "1", dtype=object)
+    heat = table.require("temperature") if with_temperature else None
+    # A row with no count may still mark the date on which its series began.
+    times = read_times(table, names + table.labels(heat) if heat else names)
+    every_row = table, names
+    table, names, time = table.keep(surveyed), names[surveyed], times.values[surveyed]
+    table.refuse(times.columns[0], np.isnan(time), "is missing, but a count needs its time.")
+    count = _counts(table, counted, naming, whole)
+    columns = {"time": "+".join(times.columns), "count": counted} | (
+        {"series": "+".join(naming)} if naming else {}
+    )
+    fractions = read_fractions(table, fraction, columns)
+
+    celsius = np.empty(0)
+    if heat:
+        columns["temperature"], celsius = heat, read_celsius(table, heat)
+        _check_temperatures(
+            table, heat, pd.DataFrame({"name": names, "celsius": celsius, "time": time})
+        )
+        names = np.array([f"{name} at {t:g} °C" for name, t in zip(names, celsius, strict=True)])
+    labels = sorted(map(str, set(names)), key=natural_order)
+    series = pd.Index(labels).get_indexer(names)
+    species = species_numbers(table, kinds, columns)
+    share = np.ones(time.size) if fractions is None else fractions
+    order = np.lexsort((share, count, species, time, series))
+    surveys = Surveys(series[order], time[order], count[order], share[order])
+    columns |= drivers
+    if heat:
+        conditions = pd.DataFrame({"series": series, "time": time, "temperature": celsius})
+        conditions = conditions.drop_duplicates()
+    else:
+        numbers = pd.Index(labels).get_indexer(every_row[1])
+        conditions = read_conditions(every_row[0], numbers, times.values, drivers)
+
+    used = ", ".join(f"{role} = {column}" for role, column in columns.items())
+    notes = [
+        f"Read {time.size:,} surveys of {len(labels):,} series ({used}).",
+        *table.notes,
+        *table.note_on_others(columns.values()),
+        *times.note(),
+    ]
+    if not surveyed.all():
+        notes.append(f"Rows with no count, taken as not surveyed: {(~surveyed).sum():,}.")
+    if fractions is None:
+        notes.append("No fraction was given, so it is 1: each survey covers the whole habitat.")
+    rows = pd.DataFrame({"series": series, "time": time, "species": species})
+    if repeats := int(rows.duplicated().sum()):
+        notes.append(
+            f"Counts that share a series and time, taken as repeated surveys: {repeats:,}."
+        )
+    warnings = _hidden_groups(table, rows, "+".join(columns.values()).split("+"), fractions is None)
+    surveys_each = np.bincount(series)
+    if np.median(surveys_each) > 1 == surveys_each.min():
+        lone = ", ".join(np.array(labels)[surveys_each == 1][:5])
+        warnings.append(f"These series have only one survey, so check their spelling: {lone}.")
+    origins = None if times.origins is None else np.unique(times.origins[surveyed])
+    per_series = celsius[np.unique(series, return_index=True)[1]] if heat else celsius
+    counts = Counts(
+        surveys,
+        labels,
+        observation,
+        n0,
+        columns,
+        notes,
+        warnings,
+        per_series,
+        times.unit,
+        origins,
+        species[order],
+        table.places.row.to_numpy()[order],
+        conditions,
+    )
+    _check_fit_is_possible(table, counts, time, times.columns[0])
+    if observation == "binomial":
+        census = pd.Series(np.where(share == 1, count, np.nan))
+        first = census.groupby([series, time, species]).transform("first")
+        why = "differs from another census at that time. Repeats of a census must agree: for "
+        table.refuse(
+            counted,
+            (abs(census - first) > 0).to_numpy(),
+            why + "samples, use --observation poisson.",
+        )
+    return counts
+
+
+def _counts(table: Table, column: str, naming: list[str], whole: bool) -> Array:
+    for name in naming:
+        table.refuse(
+            name,
+            table.missing(name),
+            "is missing, but a count needs its series. Fill it in on every row.",
+        )
+        summary = table.each(name, lambda label: folded(label) in SUMMARY_WORDS, bool)
+        why = f"looks like a summary of the other series. Leave it out with --exclude {name}=LABEL."
+        table.refuse(name, summary & ~summary.all(), why)
+    count = table.numbers(column)
+    table.refuse(column, count < 0, "is negative. Leave it blank if there was no survey.")
+    table.refuse(column, count > _LARGEST, f"is above the limit of {_LARGEST:g}.")
+    why = "is not a whole number. For densities or biomass use --observation lognormal."
+    table.refuse(column, (np.abs(count - count.round()) > 1e-9) & whole, why)
+    return count.round() if whole else count
+
+
+def _check_temperatures(table: Table, column: str, rows: pd.DataFrame) -> None:
+    """Replicate labels may repeat across temperatures, but one series may not wander among them."""
+    spans = (
+        rows.groupby(["name", "celsius"]).time.agg(["min", "max"]).sort_values("min").reset_index()
+    )
+    overlaps = spans["min"] <= spans.groupby("name")["max"].cummax().groupby(spans.name).shift()
+    by_name = overlaps.groupby(spans.name)
+    # Sets of jars run one after another have the same look, so only lone readings are refused.
+    lone = rows.groupby(["name", "celsius"]).time.transform("size") == 1
+    wanders = rows.name.map(~by_name.any() & (by_name.size() > 1)).astype(bool)
+    why = (
+        "differs from the rest of its series. Each series needs one temperature: give the set one."
+    )
+    table.refuse(column, (wanders & lone).to_numpy(), why)
+
+
+def _hidden_groups(
+    table: Table, rows: pd.DataFrame, used: list[str], no_fraction: bool
+) -> list[str]:
+    """Unused columns that would change the answer, if they mean what they seem to."""
+    warnings, spare = [], [column for column in table.cells if column not in used]
+    labels = {column: pd.Series(table.labels(column)) for column in spare}
+    few = [column for column in spare if 1 < labels[column].nunique() <= len(rows) / 2]
+    repeated = rows.duplicated().any()
+    splits = [
+        c
+        for c in few
+        if repeated
+        and labels[c].groupby([rows.series, rows.time, rows.species]).nunique().max() > 1
+    ]
+    splits += [
+        c
+        for c in few
+        if c not in splits
+        and name_and_unit(c)[0] in _TREATMENTS
+        and labels[c].groupby(rows.series).nunique().max() == 1
+    ]
+    if splits:
+        warnings.append(
+            f"Rows that differ in {', '.join(splits[:5])} were fitted together. "
+            "If they are different "
+            "populations, use --by, --where or --column series=NAME."
+        )
+    if no_fraction and (
+        volumes := [column for column in spare if "vol" in name_and_unit(column)[0]]
+    ):
+        warnings.append(
+            f"The column {volumes[0]!r} was not used. If it is the volume sampled, give --column "
+            "sampled_volume=NAME and --total-volume."
+        )
+    return warnings
+
+
+def _check_fit_is_possible(table: Table, counts: Counts, time: Array, column: str) -> None:
+    if counts.n0 is not None:
+        table.refuse(column, time < 0, "is before time 0, when the size is --n0.")
+        if time.min() > 10 * np.ptp(time) > 0:
+            raise InputError(
+                f"--n0 is the size at time 0, but the surveys in {table.name} start at "
+                f"{time.min():g}. Count time from the introduction, or drop --n0."
+            )
+    elif not counts.surveys.count.any():
+        raise InputError(f"{table.name}: every count is 0. Give the starting size with --n0.")
+    if not counts.gaps.size:
+        raise InputError(f"{table.name}: a rate needs a series with surveys at two or more times.")

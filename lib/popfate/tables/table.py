@@ -1,0 +1,234 @@
+"""A user's table. Cells stay text, so that every complaint can name its row and column."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from popfate.arrays import Array
+from popfate.errors import InputError
+from popfate.tables.names import (
+    TELLING_WORDS,
+    USUAL_NAMES,
+    folded,
+    name_and_unit,
+    natural_order,
+    words,
+)
+from popfate.tables.numbers import number
+from popfate.tables.options import Options
+
+MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "<na>"}
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    cells: pd.DataFrame
+    # For each row of `cells`: its `row` in the file and, if the file was wide, its `column`.
+    places: pd.DataFrame
+    options: Options = field(default_factory=Options)
+    notes: tuple[str, ...] = ()
+    usual_decimal: str | None = "."  # None where the format leaves it open
+    reserved: frozenset[str] = frozenset()  # columns that chose the rows, and so have no role
+    # Before any rows were chosen: one group's few cells may not show how the file writes things.
+    whole: "Table | None" = None
+
+    def column(self, name: str) -> str:
+        """The header that a user means by `name`, with or without its unit."""
+        for same in (
+            lambda header: folded(header) == folded(name),
+            lambda header: words(header) == words(name) != [],
+        ):
+            if len(found := [header for header in self.cells if same(header)]) == 1:
+                return str(found[0])
+        raise InputError(f"{self.name} has no column {name!r}. It has: {self.listed_columns}.")
+
+    @property
+    def listed_columns(self) -> str:
+        return ", ".join(self.cells.columns[:30])
+
+    def candidates(self, role: str) -> list[str]:
+        if role in self.options.columns:
+            name = self.options.columns[role]
+            return [
+                self.column(part) for part in ([name] if name in self.cells else name.split("+"))
+            ]
+        given = {folded(name) for name in self.options.columns.values()}
+        free = [header for header in self.cells if folded(header) not in given]
+        found = [header for header in free if name_and_unit(header)[0] in USUAL_NAMES[role]]
+        if role == "series":  # a column of names headed "population" is not the count
+            found += [
+                h
+                for h in free
+                if name_and_unit(h)[0] in ("population", "pop") and not self.mostly_numbers(h)
+            ]
+        found = found or [
+            header for header in free if TELLING_WORDS.get(role, set()) & set(words(header))
+        ]
+        if role == "count" and len(found) > 1:
+            found = [header for header in found if self.mostly_numbers(header)] or found
+            return [
+                header for header in found if name_and_unit(header)[0] in ("count", "counts")
+            ] or found
+        return found
+
+    def find(self, role: str) -> str | None:
+        if len(found := self.candidates(role)) > 1:
+            raise self.ambiguous(role, found)
+        return found[0] if found else None
+
+    def ambiguous(self, role: str, found: list[str]) -> InputError:
+        return InputError(
+            f"{self.name}: {' and '.join(found[:6])} could each be the {role}. Choose "
+            f"with --column {role}=NAME."
+        )
+
+    def lacks(self, role: str) -> InputError:
+        return InputError(
+            f"{self.name} has no {role} column that popfate knows. Name it with "
+            f"--column {role}=NAME; the columns are {self.listed_columns}."
+        )
+
+    def require(self, role: str) -> str:
+        if (found := self.find(role)) is None:
+            raise self.lacks(role)
+        return found
+
+    def refuse(self, column: str, bad: Array, why: str) -> None:
+        if bad.any():
+            first = int(bad.argmax())
+            place, value = self.places.iloc[first], self.cells[column].iloc[first]
+            shown = (
+                place["column"]
+                if "column" in place and column in self.cells.columns[-2:]
+                else column
+            )
+            more = f" Other rows like it: {bad.sum() - 1:,}." if bad.sum() > 1 else ""
+            raise InputError(
+                f"{self.name}, row {place['row']}, column {shown!r}: {value[:60]!r} {why}{more}"
+            )
+
+    def each(self, column: str, function: Callable[[str], Any], dtype: Any = None) -> Array:
+        """`function` of every cell, computed once for each different text."""
+        codes, texts = pd.factorize(self.cells[column])
+        return np.array([function(text) for text in texts], dtype=dtype)[codes]
+
+    def missing(self, column: str) -> Array:
+        return self.each(column, lambda text: text.lower() in MISSING, bool)
+
+    def _readings(self, column: str) -> Array:
+        """Row by style: with a decimal point, and with a decimal comma."""
+        return self.each(
+            column, lambda text: (number(text, "."), number(text, ",")), float
+        ).reshape(-1, 2)
+
+    def mostly_numbers(self, column: str) -> bool:
+        return bool(
+            2 * np.isfinite(self._readings(column)).any(axis=1).sum()
+            > (~self.missing(column)).sum()
+        )
+
+    def is_numeric(self, column: str) -> bool:
+        return bool((np.isfinite(self._readings(column)).any(axis=1) | self.missing(column)).all())
+
+    def numbers(self, column: str) -> Array:
+        """NaN where the cell is blank or NA."""
+        readings, present = self._readings(column), ~self.missing(column)
+        bad = np.isnan(readings).all(axis=1) & present
+        self.refuse(column, bad, "is not a number. Correct it, or blank a count that is unknown.")
+        mark = self.options.decimal or self._decimal(column, readings, present)
+        values = readings[:, ".,".index(mark)]
+        self.refuse(
+            column,
+            np.isnan(values) & present,
+            f"does not fit the decimal mark {mark!r}. Correct it, or set --decimal.",
+        )
+        return values
+
+    def _decimal(self, column: str, readings: Array, present: Array) -> str:
+        def votes(both: Array) -> Array:
+            return (np.isfinite(both) & np.isnan(both[:, ::-1])).sum(axis=0)
+
+        if (own := votes(readings)).any():
+            return ".,"[own.argmax()]
+        # Only values like 1,234 and 1.234 differ. The other columns may show the style.
+        differs = (readings[:, 0] != readings[:, 1]) & present
+        if not differs.any():
+            return "."
+        file = self.whole or self
+        others = sum(
+            (votes(file._readings(c)) for c in file.cells if file.is_numeric(c)), np.zeros(2)
+        )
+        mark = ".,"[others.argmax()] if np.count_nonzero(others) == 1 else self.usual_decimal
+        self.refuse(
+            column,
+            differs & (mark is None),
+            "could hold decimals or thousands. Give the decimal mark: --decimal . or --decimal ,",
+        )
+        return mark or "."
+
+    def labels(self, column: str) -> Array:
+        """Spellings that differ only in case, or as 1 and 1.0 do, become the commonest one."""
+        spellings: dict[str, str] = {}
+        counted = self.cells[column].value_counts().items()
+        for text, _ in sorted(counted, key=lambda item: (-item[1], item[0])):
+            spellings.setdefault(_label_key(text), _without_zeros(text))
+        return self.each(column, lambda text: spellings[_label_key(text)], object)
+
+    def joined_labels(self, columns: list[str]) -> Array:
+        """A jar may need two columns to name it, such as site and replicate."""
+        parts = [self.labels(column) for column in columns]
+        return (
+            parts[0]
+            if len(parts) == 1
+            else np.array([", ".join(row) for row in zip(*parts, strict=True)], dtype=object)
+        )
+
+    def keep(self, rows: Array) -> "Table":
+        return replace(
+            self,
+            cells=self.cells.iloc[rows],
+            places=self.places.iloc[rows],
+            whole=self.whole or self,
+        )
+
+    def noting(self, note: str) -> "Table":
+        return replace(self, notes=(*self.notes, note))
+
+    def note_on_others(self, used: Iterable[str]) -> list[str]:
+        """`used` are columns, or several joined by +."""
+        known = {part for name in used for part in (name, *name.split("+"))} | self.reserved
+        others = [c for c in self.cells if c not in known and not c.startswith("unnamed column")]
+        more = f" and {len(others) - 8} more" if len(others) > 8 else ""
+        return [f"Columns not used: {', '.join(others[:8])}{more}."] if others else []
+
+    def matching(self, name: str, values: Any) -> Array:
+        column, rows = self.column(name), np.zeros(len(self.cells), dtype=bool)
+        for value in values if isinstance(values, list | tuple) else [values]:
+            wanted = _label_key(str(value))
+            found = self.each(column, _label_key, object) == wanted
+            if not found.any():
+                found = (self._readings(column) == number(wanted, ".")).any(axis=1)
+            if not found.any():
+                held = ", ".join(text or "blanks" for text in self.cells[column].unique()[:12])
+                raise InputError(f"{self.name}: no row has {name} = {value}. It holds: {held}.")
+            rows |= found
+        return rows
+
+    def split(self, name: str) -> Iterator[tuple[str, "Table"]]:
+        column = self.column(name)
+        groups = pd.Series(0, self.labels(column)).groupby(level=0).indices
+        for label in sorted(groups, key=natural_order):
+            yield label, replace(self.keep(groups[label]), reserved=self.reserved | {column})
+
+
+def _without_zeros(text: str) -> str:
+    return re.sub(r"^(\d+)[.,]0{1,2}$", r"\1", text)
+
+
+def _label_key(text: str) -> str:
+    return folded(_without_zeros(text))
