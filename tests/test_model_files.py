@@ -70,7 +70,7 @@ def test_formulas_mean_what_they_say(text, value):
             "2 n",
             "1j",
             "n # x",
-            "",
+            " ",
             "n, n",
             "max(*n)",
             "1e999",

@@ -28,6 +28,7 @@ _HOMES = {
     "questions.result": ["Result"],
     "questions.establishment.answer": ["establishment"],
     "questions.fit.answer": ["fit"],
+    "questions.forecast.answer": ["forecast"],
     "questions.growth.answer": ["growth"],
     "questions.temperature.answer": ["temperature"],
     "questions.extinction.answer": ["extinction"],

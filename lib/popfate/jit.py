@@ -33,8 +33,9 @@ def _cache_folder(module: str) -> str:
 
 
 def bare_kernel(function: Function) -> Function:
-    """A kernel that makes no arrays. Counting references to them would be most of its cost."""
-    return kernel(function, _nrt=False, no_cfunc_wrapper=True)
+    """A kernel that makes no arrays. Counting references to them would be most of its cost,
+    and passing them to a call that is not inlined would be half of the rest."""
+    return kernel(function, _nrt=False, forceinline=True, no_cfunc_wrapper=True)
 
 
 def kernel(function: Function, **options: Any) -> Function:

@@ -44,6 +44,25 @@ def establishment(
     """Will this population establish, and how likely is it to die out?"""
 
 
+def forecast(
+    horizon: Annotated[
+        Word,
+        flag("Forecast to this time or date on the file's axis. Default: up to ten gaps ahead."),
+    ] = None,
+    at: Annotated[Word, flag("Forecast at just these times or dates.", metavar="T1,T2")] = None,
+    threshold: Annotated[
+        Number, flag("Also give the chance of ever falling below this size.")
+    ] = None,
+    generation_time: Annotated[
+        Number, flag("In the file's unit of time. Adds the Red List's criteria A2 and E.")
+    ] = None,
+    hindcast: Annotated[
+        int | None, flag("Also score a forecast of each series' last K surveys.", metavar="K")
+    ] = None,
+) -> None:
+    """What will become of this population? Gives future sizes and the risk of extinction."""
+
+
 def fit() -> None:
     """Fit your own model to counts, or weigh several."""
 
@@ -109,7 +128,9 @@ def survival(
 
 
 def add_analyses(app: typer.Typer) -> None:
-    _add(app, fit, reading, modelling, counting, volumes, drawing)
+    own: Flags
+    for own in (forecast, fit):
+        _add(app, own, reading, modelling, counting, volumes, drawing)
     for own in (establishment, growth, temperature):
         _add(app, own, reading, counting, volumes, drawing)
     _add(app, extinction)

@@ -14,6 +14,8 @@ class Analysis(Section):
 
     model_config = ConfigDict(extra="allow")
 
-    question: Literal["fit", "establishment", "growth", "temperature", "invasibility", "survival"]
+    question: Literal[
+        "fit", "forecast", "establishment", "growth", "temperature", "invasibility", "survival"
+    ]
     file: File
     by: str | None = None

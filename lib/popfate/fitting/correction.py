@@ -66,7 +66,7 @@ def corrected(
     budget: float,
     random: np.random.Generator,
 ) -> Outcome:
-    """`budget` is in events, some 20 million a second. Unlike time, it gives the same answer
+    """`budget` is in events, some 30 million a second. Unlike time, it gives the same answer
     twice."""
     on_a_grid = rough.method == "quadrature"
     fewest = rough.weights.size if on_a_grid else 0.6 * effective_size

@@ -29,7 +29,7 @@ _SMALL_COUNTS = 20
 
 class Effort(NamedTuple):
     effective_size: int = 1000
-    budget: float = 4e8  # for the unbiased likelihood, in events
+    budget: float = 2.2e8  # for the unbiased likelihood, in events
     likelihood: str = "auto"
     sampler: str = "auto"
 
@@ -163,10 +163,7 @@ class Fit:
             f"The fit did not converge ({trouble}), so the intervals may be wrong."
             for trouble in self._troubles()[:1]
         ]
-        small = (
-            best.problem.process.whole and (self.counts.surveys.count < _SMALL_COUNTS).mean() > 0.2
-        )
-        if not about["corrected"] and about["reason"] != ASKED and small:
+        if not about["corrected"] and about["reason"] != ASKED and _is_small(best.problem):
             found.append(
                 "The answer rests on the moment filter, which is rough at counts this small: "
                 f"{about['reason']}."
@@ -213,11 +210,20 @@ def _finished(
     if effort.likelihood in ("filter", "published"):
         return uncorrected(problem, rough, ASKED, random)
     progress(f"Correcting model {problem.model.name} by an unbiased likelihood")
-    # Someone who names a likelihood will wait longer for it.
-    budget = (
-        effort.budget * wanted / effort.effective_size * (1 if effort.likelihood == "auto" else 8)
+    # More work goes where it costs more, where it matters most, and where it was asked for by name.
+    budget = effort.budget * wanted / effort.effective_size
+    budget *= max(
+        5 if len(problem.model.species) > 1 else 1,
+        min(problem.panel.time.size / 30, 4) * _is_small(problem),
+        1 if effort.likelihood == "auto" else 16,
     )
     return corrected(problem, rough, effort.likelihood, wanted, budget, random)
+
+
+def _is_small(problem: Problem) -> bool:
+    return problem.process.whole and bool(
+        (problem.counts.surveys.count < _SMALL_COUNTS).mean() > 0.2
+    )
 
 
 def _prior_weight(problem: Problem) -> float:

@@ -6,9 +6,11 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from popfate.arrays import Array
 from popfate.fitting.fit import Fit
+from popfate.fitting.sizes import LEVELS
 from popfate.inference.posterior import resampled
 from popfate.progress import progress
 from popfate.simulation.compiled import SCATTER
@@ -25,26 +27,41 @@ class Paths(NamedTuple):
     draw: Array  # which draw of the present each path starts from
 
 
-def forecast_paths(fit: Fit, times: Sequence[Array], count: int) -> Iterator[Paths]:
-    """`count` paths for each series in turn, at its `times`, none before its last row."""
-    starts, numbers = [], []
+def forecast_paths(
+    fit: Fit, times: Sequence[Array], count: int, each: int = 1, future: pd.DataFrame | None = None
+) -> Iterator[Paths]:
+    """`count` paths for each series in turn, at its `times`, none before its last row.
+
+    They come in sets of `each` from one draw. `future` has the model's columns by series and time;
+    without it they stay at their last values.
+    """
+    starts, numbers, count = [], [], count // each
     for offset, (part, share) in enumerate(fit.shares(count)):
         present = part.outcome.present
-        chosen = resampled(present.weights, share, fit.random)
+        chosen = resampled(present.weights, share, fit.random).repeat(each)
         starts.append(
             (part, chosen, part.problem.values(part.posterior.draws[present.draw[chosen]]))
         )
         numbers.append(chosen * len(fit.parts) + offset)
     draw = np.unique(np.concatenate(numbers), return_inverse=True)[1]
     scatter = np.concatenate([values[:, SCATTER] for _, _, values in starts])
+    gap = fit.counts.scales["gap"]
     for series, wanted in enumerate(times):
         progress(f"Forecasting series {series + 1} of {len(times)}")
         futures = []
         for part, chosen, values in starts:
             panel = part.problem.panel
             last = panel.rows[series + 1] - 1
-            grid = _grid(panel.time[last], wanted, fit.counts.scales["gap"])
-            columns = np.tile(panel.columns[last], (grid.size, 1))
+            names = part.problem.model.columns
+            own = None if future is None else future[future.series == series].sort_values("time")
+            planned = np.empty(0) if own is None else own.time.to_numpy()
+            grid = _grid(panel.time[last], np.r_[wanted, planned[planned < wanted[-1]]], gap)
+            known = (
+                panel.columns[[last]]
+                if own is None
+                else np.vstack([panel.columns[last], own[names]])
+            )
+            columns = known[np.searchsorted(planned, grid, "right")]
             sizes = part.outcome.present.sizes[chosen, series]
             found = future_sizes(
                 part.problem.process, values, sizes, grid, columns, key_from(fit.random)
@@ -66,3 +83,27 @@ def chance_and_error(happens: Array, draw: Array) -> tuple[float, float]:
     """Over paths, with a Monte Carlo error that allows for paths sharing their start."""
     chance = float(happens.mean())
     return chance, float(np.linalg.norm(np.bincount(draw, happens - chance))) / draw.size
+
+
+def counted(paths: Paths, fit: Fit, fraction: Array) -> Array:
+    """What surveys of `fraction`, by species, would find on each path."""
+    random, sizes = fit.random, np.nan_to_num(paths.sizes)
+    if fit.counts.observation == "binomial":
+        return random.binomial(sizes.astype(np.int64), fraction).astype(float)
+    level = fraction * sizes * random.lognormal(0, paths.scatter[:, None, None], sizes.shape)
+    if fit.counts.observation == "poisson":
+        return random.poisson(level.clip(max=1e18)).astype(float)
+    panel = fit.best.problem.panel  # only a table that has zeros shows a limit of detection
+    return level * (level >= panel.detection_limit * (panel.counts == 0).any(axis=0))
+
+
+def last_fractions(fit: Fit) -> Array:
+    """Series by species."""
+    counts, found = fit.counts, np.ones(fit.best.problem.panel.start.shape)
+    found[counts.surveys.series, counts.species] = counts.surveys.fraction  # the last one stays
+    return found
+
+
+def quantiles(values: Array) -> Array:
+    """Level by the other axes. Each is one of the values, so those of whole numbers are whole."""
+    return np.quantile(np.nan_to_num(values), LEVELS, axis=0, method="inverted_cdf")

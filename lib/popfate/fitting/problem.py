@@ -1,6 +1,7 @@
 """One model set against one table's counts."""
 
 from contextlib import suppress
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -143,6 +144,12 @@ class Problem:
         """The moment filter's, at all rows unless they are given."""
         rows = np.arange(self.panel.time.size) if rows is None else rows
         return moment_filter(self.process, self.panel, self.values(points), rows)[1]
+
+    def of_series(self, series: int) -> "Problem":
+        """The same model and priors, on one series, for its `trace`."""
+        one = copy(self)
+        one.panel = self.panel.of_series(series)
+        return one
 
     def impossible(self, row: int) -> InputError:
         counts, survey = self.counts, int(np.argmax(self.rows >= row))

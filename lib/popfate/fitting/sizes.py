@@ -3,6 +3,7 @@
 import numpy as np
 
 from popfate.arrays import Array
+from popfate.likelihoods.moment_filter import AFTER, BEFORE, CARRIED
 from popfate.simulation.linear import LARGEST
 
 LEVELS = [0.025, 0.25, 0.5, 0.75, 0.975]
@@ -19,3 +20,26 @@ def draw_sizes(moments: Array, whole: bool, random: np.random.Generator) -> Arra
     scale = (gamma * mean - wide).clip(1e-12, LARGEST)
     level = random.gamma(mean / scale, scale).clip(max=LARGEST)
     return np.where(wide, random.poisson(level), np.floor(level + random.random(level.shape)))
+
+
+def past_sizes(trace: Array, unit: float, random: np.random.Generator) -> Array:
+    """Paths of one species of one series given all its counts, by sampling backwards.
+
+    `trace` is the moment filter's, draw by row by moment.
+    """
+
+    def in_x(size: Array) -> tuple[Array, Array]:
+        centre, lognormal, gamma = np.moveaxis(size, -1, 0)
+        variance = (lognormal + np.log1p(gamma)) * (centre / (centre + unit)) ** 2
+        return np.log(centre + unit), variance
+
+    (foreseen, doubt), (mean, variance) = in_x(trace[..., BEFORE]), in_x(trace[..., AFTER])
+    x = random.normal(mean, np.sqrt(variance))
+    for row in range(x.shape[1] - 2, -1, -1):
+        carried = trace[:, row + 1, CARRIED]
+        gain = variance[:, row] * carried / doubt[:, row + 1].clip(1e-300)
+        left = variance[:, row] * (1 - gain * carried).clip(0)
+        x[:, row] = random.normal(
+            mean[:, row] + gain * (x[:, row + 1] - foreseen[:, row + 1]), np.sqrt(left)
+        )
+    return (np.exp(x.clip(max=40)) - unit).clip(0)

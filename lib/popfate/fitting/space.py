@@ -9,6 +9,7 @@ from popfate.arrays import Array
 from popfate.inference.priors import (
     HalfNormal,
     Johnson,
+    LogitNormal,
     LogNormal,
     Normal,
     Prior,
@@ -23,6 +24,7 @@ _KINDS: dict[str, Any] = {
     "lognormal": LogNormal,
     "halfnormal": HalfNormal,
     "uniform": Uniform,
+    "logitnormal": LogitNormal,
     "johnson": Johnson,
 }
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+from scipy.special import expit, logit, ndtr, ndtri
 
 from popfate.arrays import Array
 
@@ -51,6 +51,17 @@ class Johnson:
 
     def value(self, z: Array) -> Array:
         return self.median + self.scale * np.sinh(self.tails * z)
+
+
+@dataclass(frozen=True)
+class LogitNormal:
+    """For a share, between 0 and 1."""
+
+    median: float
+    sd: float  # of the log odds
+
+    def value(self, z: Array) -> Array:
+        return expit(logit(self.median) + self.sd * z)
 
 
 @dataclass(frozen=True)

@@ -26,7 +26,7 @@ MAX_STATES = 300_000
 # Multiplications between two surveys, a fraction of a second. Past it the likelihood is NaN.
 _MAX_WORK = 1e9
 # Multiplications that cost as much as one event of the particle filter.
-_PER_EVENT = 400
+_PER_EVENT = 300
 
 
 class Box(NamedTuple):

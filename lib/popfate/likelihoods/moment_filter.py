@@ -18,6 +18,7 @@ from popfate.likelihoods.published import poisson_of_gaussian
 from popfate.simulation.compiled import ENVIRONMENT, SCATTER, TIME, Process
 from popfate.simulation.linear import (
     FACTOR,
+    GOAL,
     LARGEST,
     NOISE,
     SHIFT,
@@ -32,8 +33,10 @@ from popfate.simulation.threads import in_chunks
 
 # More matrices of the scratch space: the two covariances, and what each gained at a step's start.
 _LOGNORMAL, _GAMMA, _SHOCKS, _EVENTS, _CARRY, _SPARE, _NOW = range(VECTORS + 1, VECTORS + 8)
-# The last axis of a trace: a `Size` before the survey, one after it, and its log-probability.
-BEFORE, AFTER, LOG_P = slice(0, 3), slice(3, 6), 6
+_SO_FAR = GOAL  # a row that only particles need otherwise
+# The last axis of a trace: a `Size` before the survey, one after it, its log-probability,
+# and the share of a departure in x at the row before that is carried to this one.
+BEFORE, AFTER, LOG_P, CARRIED = slice(0, 3), slice(3, 6), 6, 7
 # Sizes are held above this many units, so that every count has some probability.
 FLOOR = 1e-9
 _WIDEST = 16.0
@@ -53,7 +56,7 @@ def moment_filter(
     rows, species = np.arange(0) if rows is None else rows, panel.counts.shape[1]
     slots, values = np.full(panel.time.size, -1), values.copy()
     slots[rows] = np.arange(rows.size)
-    out, trace = np.empty(len(values)), np.zeros((len(values), rows.size, species, LOG_P + 1))
+    out, trace = np.empty(len(values)), np.zeros((len(values), rows.size, species, CARRIED + 1))
 
     def work(first: int, stop: int) -> None:
         part, space = slice(first, stop), (np.empty(species), scratch(process, 7))
@@ -84,6 +87,8 @@ def _filter(
                     w[_LOGNORMAL, i, j] = w[_GAMMA, i, j] = 0.0
                 _set(p, n, w, i, (data.start[series, i], data.start_sd[series, i] ** 2, 0.0))
             for row in range(first, data.rows[series + 1]):
+                for i in range(n.size):
+                    w[VECTORS, _SO_FAR, i] = 1.0
                 if data.time[row] > time:
                     set_columns(data, max(row - 1, first), values)
                     spread = survey_spread(p, data, row, values, data.time[row] - time)
@@ -108,7 +113,7 @@ def _filter(
                     if slots[row] >= 0:
                         kept = trace[draw, slots[row], i]
                         kept[0], kept[1], kept[2] = before
-                        kept[LOG_P] = log_p
+                        kept[LOG_P], kept[CARRIED] = log_p, w[VECTORS, _SO_FAR, i]
                 for i in range(n.size * (slots[row] >= 0)):
                     kept = trace[draw, slots[row], i]
                     kept[3], kept[4], kept[5] = _size(p, n, w, i)
@@ -206,6 +211,7 @@ def _propagate(
         linearise(p, n, values, w, time < stop)
         _transition(w, species, h)
         for i in range(species):
+            w[VECTORS, _SO_FAR, i] *= w[_CARRY, i, i]
             for j in range(species):
                 w[_NOW, i, j] = (i == j) * shocks * (n[i] / (n[i] + p.unit)) ** 2
         _gather(w, _LOGNORMAL, _SHOCKS, _NOW, species, h)

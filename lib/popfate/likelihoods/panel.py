@@ -32,12 +32,15 @@ class Panel(NamedTuple):
     def series(self) -> Array:
         return np.repeat(np.arange(self.start_time.size), np.diff(self.rows))
 
-    @property
-    def gaps(self) -> Array:
-        """The time that leads up to each row."""
-        gaps = np.diff(self.time, prepend=0.0)
-        gaps[self.rows[:-1]] = self.time[self.rows[:-1]] - self.start_time
-        return gaps
+    def of_series(self, series: int) -> "Panel":
+        rows = slice(*self.rows[series : series + 2])
+        by_row = {
+            name: getattr(self, name)[rows] for name in self._fields[: self._fields.index("rows")]
+        }
+        starts = {
+            name: getattr(self, name)[[series]] for name in self._fields if name.startswith("start")
+        }
+        return self._replace(**by_row, **starts, rows=np.array([0, rows.stop - rows.start]))
 
 
 def panel_of(

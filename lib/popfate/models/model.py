@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from difflib import get_close_matches
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -29,6 +29,7 @@ PRIORS = {
     "lognormal": ("median", "sd"),
     "halfnormal": ("scale",),
     "uniform": ("low", "high"),
+    "logitnormal": ("median", "sd"),
     "johnson": ("median", "scale", "tails"),
 }
 # What priors may know of the counts.
@@ -53,6 +54,8 @@ class PriorFormulas(NamedTuple):
             least = {"mean": None, "low": None, "high": values[0]}.get(key, 0)
             least = None if (self.kind, key) == ("johnson", "median") else least
             require_number(f"The prior of {name}: its {key}", value, above=least)
+        if self.kind == "logitnormal" and values[0] >= 1:
+            raise InputError(f"The prior of {name}: its median must be below 1.")
         return values
 
 
@@ -71,6 +74,7 @@ class Model:
         return cls(read_model_file(path), Path(path).stem)
 
     @classmethod
+    @cache
     def named(cls, name: str) -> "Model":
         """One of the built-in models."""
         return cls.read(built_in_file(name))
@@ -81,12 +85,16 @@ class Model:
             raise InputError(
                 f"Model {self.name} has no parameter {name!r}.{suggestion(name, self.parameters)}"
             )
-        return self.extended(parameters=values)
+        return self.extended(parameters=values) if values else self
 
     def extended(self, **sections: Mapping[str, Any]) -> "Model":
         """With entries added to its sections, or replaced."""
         merged = {key: {**(self.source.get(key) or {}), **new} for key, new in sections.items()}
         return Model({**self.source, **merged}, self.name)
+
+    def weighing(self, weight: float) -> "Model":
+        """With another prior weight."""
+        return Model({**self.source, "weight": weight}, self.name)
 
     @property
     def built_in(self) -> bool:

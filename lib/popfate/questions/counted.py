@@ -17,25 +17,34 @@ from popfate.tables.counts import Counts
 OneModel: TypeAlias = str | Path | Model
 Models: TypeAlias = OneModel | Sequence[OneModel] | None
 
+# A census of zero is the end, unless later ones show otherwise. Densities have no immigrants to
+# count.
+_WEIGHT_OF_OPEN = {
+    "binomial": {"open": 0.001, "gompertz": 0.5},
+    "lognormal": {"open": 0, "gompertz": 0.5},
+}
+
 
 def is_file(model: Any) -> bool:
     """As opposed to the name of a built-in model."""
     return isinstance(model, Path) or (isinstance(model, str) and any(c in model for c in "./\\"))
 
 
-def chosen_models(given: Models, fix: Mapping[str, float] | None) -> list[Model]:
+def chosen_models(
+    given: Models, fix: Mapping[str, float] | None, observation: str = "poisson"
+) -> list[Model]:
     """By default, every built-in model that has a weight."""
     if given is None or given == []:
         models = [model for model in map(Model.named, built_in_names()) if model.weight]
+        weights = _WEIGHT_OF_OPEN.get(observation, {})
+        models = [m.weighing(weights[m.name]) if m.name in weights else m for m in models]
+        models = [model for model in models if model.weight]
     else:
         models = [_one(one) for one in ([given] if isinstance(given, OneModel) else given)]
         if len({model.name for model in models}) < len(models):
             models = [Model(m.source, f"{m.name} {i}") for i, m in enumerate(models, 1)]
         if len(models) > 1:  # weights in the catalogue are for the default set
-            own = [1 if m.built_in else m.weight for m in models]
-            models = [
-                Model({**m.source, "weight": w}, m.name) for m, w in zip(models, own, strict=True)
-            ]
+            models = [model.weighing(1) if model.built_in else model for model in models]
     if len({tuple(m.species) if len(m.species) > 1 else () for m in models}) > 1:
         raise InputError("Models that are fitted together must list the same species.")
     for name, value in (fix or {}).items():
@@ -101,3 +110,13 @@ class Fitter:
             "environment": fit.best.problem.model.has("environment_sd"),
             "columns": fit.counts.columns,
         }
+
+
+def zero_warning(counts: Counts) -> list[str]:
+    surveys = counts.surveys
+    if counts.observation != "poisson" or surveys.count[surveys.bounds[1:] - 1].all():
+        return []
+    return [
+        "A last count of 0 is taken as a sample, which can miss a few individuals. If it was a "
+        "complete census, so that 0 means extinct, use --observation binomial."
+    ]

@@ -16,10 +16,11 @@ def free_growth(*, crowding: bool, weighed: bool = False) -> Model:
     growth: dict[str, Any] = {"normal": {"mean": 0, "sd": "2 / gap"}}
     if weighed:
         growth = {"johnson": {"median": 0, "scale": "0.2 / gap", "tails": 1.4}}
+    shared = {"growth_rate": growth, "turnover": {"lognormal": {"median": "0.3 / gap", "sd": 1.2}}}
     if not crowding:
-        return Model.named("exponential").given(growth_rate=growth)
+        return Model.named("exponential").given(**shared).weighing(1)
     capacity = {"lognormal": {"median": "3 * largest", "sd": 2.5}}
-    return Model.named("logistic").given(growth_rate=growth, capacity=capacity)
+    return Model.named("logistic").given(**shared, capacity=capacity).weighing(1)
 
 
 def noise_estimates(fit: Fit) -> dict[str, Estimate]:

@@ -187,11 +187,24 @@ def listed_analyses(settings: Any) -> dict[str, Listed]:
     }
 
 
+def _forecast_numbers(entry: Mapping[str, Any]) -> Iterator[tuple[str, list[Any]]]:
+    for i, time in enumerate(entry["times"]):
+        lower, _, median, _, upper = (row[i] for row in entry["size"])
+        yield f"{entry['name']}.size.{time:g}", [median, None, lower, upper]
+        for name in ("p_extinct", "p_below_threshold"):
+            if entry[name] is not None:
+                ends = (row[i] for row in entry[f"{name}_interval"])
+                yield f"{entry['name']}.{name}.{time:g}", [entry[name][i], None, *ends]
+
+
 def _numbers(answers: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, list[Any]]]:
     for key, value in answers.items():
         if isinstance(value, dict) and list(value) == _STATISTICS:
             yield prefix + key, list(value.values())
         elif isinstance(value, dict) and prefix + key != "settings":
             yield from _numbers(value, f"{prefix}{key}.")
+        elif prefix + key == "series":  # of a forecast
+            for entry in value:
+                yield from _forecast_numbers(entry)
         elif isinstance(value, int | float):
             yield prefix + key, [float(value), None, None, None]

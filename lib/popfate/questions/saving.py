@@ -12,7 +12,9 @@ from matplotlib.figure import Figure
 
 from popfate.io.cubes import open_cube, write_cube
 from popfate.io.files import PathLike, write_text
+from popfate.io.rows import as_csv
 from popfate.questions.drawing import literal
+from popfate.questions.forecast.table import rows
 from popfate.questions.result import Result
 from popfate.style import save as save_figure
 from popfate.style import styled
@@ -60,5 +62,7 @@ def save(result: Result, folder: PathLike, *, label: str = "") -> None:
     write_text(stem.with_suffix(".json"), json.dumps(answers, indent=2, allow_nan=False) + "\n")
     cube = result.cube.assign_attrs(analysis=result.analysis, result=json.dumps(answers))
     write_cube(cube, stem.with_suffix(".nc"), config=answers["settings"])
+    if result.analysis == "forecast":
+        write_text(stem.with_suffix(".csv"), as_csv(rows(answers)))
     mark = "Simulated data. " * (cube.attrs.get("data") == "simulated")
     _save(lambda: plot(result), [stem.with_suffix(kind) for kind in (".png", ".pdf")], mark + label)

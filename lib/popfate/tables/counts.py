@@ -85,6 +85,18 @@ class Counts:
             conditions=kept.assign(series=(np.cumsum(chosen) - 1)[kept.series]),
         )
 
+    def up_to(self, last: Array) -> "Counts":
+        """As it stood at each series' time in `last`."""
+        kept, surveys = self.surveys.time <= last[self.surveys.series], self.surveys
+        columns = surveys.series, surveys.time, surveys.count, surveys.fraction
+        return replace(
+            self,
+            surveys=Surveys(*(column[kept] for column in columns)),
+            species=self.species[kept],
+            places=self.places[kept],
+            conditions=self.conditions[self.conditions.time <= last[self.conditions.series]],
+        )
+
     def starts_above(self, size: float) -> bool:
         return bool((self.n0 or np.median(self.surveys.size[self.surveys.bounds[:-1]])) > size)
 
@@ -188,7 +200,7 @@ def read_counts(
     if not surveyed.all():
         notes.append(f"Rows with no count, taken as not surveyed: {(~surveyed).sum():,}.")
     if fractions is None:
-        notes.append("No fraction was given, so it is 1: each survey covers the whole habitat.")
+        notes.append("No fraction was given, so it is 1: sizes are on the scale of the counts.")
     rows = pd.DataFrame({"series": series, "time": time, "species": species})
     if repeats := int(rows.duplicated().sum()):
         notes.append(

@@ -1,5 +1,5 @@
 about: Log size is pulled back towards a capacity.
-weight: 0.45
+weight: 0.1
 species: {n: null}
 terms:
   g: return_rate * log(capacity / n) # growth per head
@@ -8,11 +8,11 @@ events:
   birth: {change: {n: 1}, rate: n * (events + g / 2)}
   death: {change: {n: -1}, rate: n * (events - g / 2)}
 parameters:
-  memory: {uniform: {low: 0, high: 1}} # the share of a departure that is left at the next survey
+  memory: {logitnormal: {median: 0.65, sd: 1.4}} # the share of a departure left after one gap
   return_rate: -log(memory) / gap
-  capacity: {lognormal: {median: typical, sd: 1.5}}
-  turnover: {lognormal: {median: 0.3 / gap, sd: 1}}
-  noise: {lognormal: {median: 0.3, sd: 1}} # of log counts, from one survey to the next
+  capacity: {lognormal: {median: typical, sd: 0.8}}
+  turnover: {lognormal: {median: 0.1 / gap, sd: 1}}
+  noise: {lognormal: {median: 0.25, sd: 1.1}} # of log counts, from one survey to the next
   survey_share: {uniform: {low: 0, high: 1}}
   environment_sd: noise * sqrt((1 - survey_share) / gap)
   survey_sd: noise * sqrt(survey_share)

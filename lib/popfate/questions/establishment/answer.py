@@ -10,6 +10,7 @@ from popfate.fitting.fit import Effort, Fit, fit_models
 from popfate.fitting.forecast import chance_and_error, forecast_paths
 from popfate.fitting.problem import Problem, suited
 from popfate.fitting.sizes import LEVELS
+from popfate.questions.counted import zero_warning
 from popfate.questions.establishment.traits import InvaderSpace, invader_problem, known_traits
 from popfate.questions.free_growth import free_growth, noise_estimates
 from popfate.questions.result import Result, chance, described
@@ -84,6 +85,8 @@ def establishment(
         "p_extinct_by_horizon": float(cube.p_extinct[:, -1].mean()),
         "p_extinct_error": float(cube.p_extinct_error),
         "p_extinct_by_series": dict(zip(counts.labels, cube.p_extinct[:, -1].values, strict=True)),
+        "p_extinct_of_living": _of_living(cube),
+        "extinct_series": int((cube.p_extinct[:, 0] > 0.5).sum()),
         "horizon": horizon,
         "likelihood": fit.best.outcome.likelihood,
         "models": fit.weights,
@@ -135,6 +138,12 @@ def _outlook(fit: Fit, horizon: float) -> xr.Dataset:
     )
 
 
+def _of_living(cube: xr.Dataset) -> float:
+    """The share of the series now alive that is expected to be lost."""
+    now, then = cube.p_extinct[:, 0].mean(), cube.p_extinct[:, -1].mean()
+    return float((then - now) / (1 - now)) if now < 1 else np.nan
+
+
 def _answers(fit: Fit) -> dict[str, Any]:
     growth = fit.draws_of("growth_rate")
     answers: dict[str, Any] = {
@@ -178,6 +187,7 @@ def _doubts(fit: Fit, answers: dict[str, Any], far_ahead: bool) -> list[str]:
                 "counts change about as fast as the traits allow, or faster. Check the traits "
                 "and their unit of time."
             )
+    doubts += zero_warning(fit.counts)
     if far_ahead:
         doubts.append("The horizon lies over three times as far ahead as the counts reach back.")
     return doubts
@@ -196,6 +206,10 @@ def _summary(counts: Counts, answers: dict[str, Any]) -> list[str]:
     whose = " (mean over the series)" if len(counts.labels) > 1 else ""
     risk = chance(answers["p_extinct_by_horizon"])
     lines.append(f"Chance of extinction by {counts.when(answers['horizon'])}{whose}: {risk}")
+    if gone := answers["extinct_series"]:
+        living = answers["p_extinct_of_living"]
+        lines.append(f"{gone} of {len(counts.labels)} series are probably extinct already.")
+        lines += [f"Chance for those still alive: {chance(living)}"] * bool(np.isfinite(living))
     noise = "with" if "environment_sd" in answers else "without"
     fitted = f"Fitted {noise} environmental noise, by the {answers['likelihood']} likelihood."
     return [*lines, fitted]

@@ -31,7 +31,10 @@ def fit(
     **reading: Any,
 ) -> Result:
     """The posterior of one model, or the average of several. See `popfate fit --help`."""
-    effort, models = Effort(likelihood=likelihood, sampler=sampler), chosen_models(model, fix)
+    effort, models = (
+        Effort(likelihood=likelihood, sampler=sampler),
+        chosen_models(model, fix, observation),
+    )
     fitter = Fitter.of(observation, environment, scatter, effort, seed)
     counts = read_counts(
         data, reading, n0=n0, fraction=fraction, observation=observation, models=models

@@ -61,7 +61,7 @@ def recover(
                 covers[i, j] = found.covers(truth[name])
                 error[i, j] = 3.92 * (found.estimate - truth[name]) / (found.upper - found.lower)
         # Even prior weights, since each model makes as many data sets.
-        even = [Model({**rival.source, "weight": 1}, rival.name) for rival in rivals]
+        even = [rival.weighing(1) for rival in rivals]
         together = fitter.fit(even, counts, effort._replace(effective_size=100)).weights
         weights[i] = [together[rival.name] for rival in rivals]
         status.append("ok" if alone.sampling["trusted"] else "did not converge")

@@ -1,0 +1,20 @@
+about: As gompertz, with immigrants, so that a zero need not be the end.
+weight: 0.4
+species: {n: null}
+terms:
+  g: return_rate * log(capacity / n) # growth per head
+  events: sqrt(turnover^2 + g^2 / 4)
+events:
+  birth: {change: {n: 1}, rate: n * (events + g / 2)}
+  death: {change: {n: -1}, rate: n * (events - g / 2)}
+  arrival: {change: {n: 1}, rate: immigration}
+parameters:
+  immigration: {lognormal: {median: 2 / gap, sd: 1}}
+  memory: {logitnormal: {median: 0.65, sd: 1.4}} # the share of a departure left after one gap
+  return_rate: -log(memory) / gap
+  capacity: {lognormal: {median: typical, sd: 0.8}}
+  turnover: {lognormal: {median: 0.1 / gap, sd: 1}}
+  noise: {lognormal: {median: 0.25, sd: 1.1}} # of log counts, from one survey to the next
+  survey_share: {uniform: {low: 0, high: 1}}
+  environment_sd: noise * sqrt((1 - survey_share) / gap)
+  survey_sd: noise * sqrt(survey_share)

@@ -1,0 +1,114 @@
+"""What will become of this population?"""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from popfate.arrays import Array
+from popfate.errors import InputError, require_number, require_whole
+from popfate.fitting.fit import Effort
+from popfate.fitting.sizes import LEVELS
+from popfate.questions.counted import Fitter, Models, chosen_models, zero_warning
+from popfate.questions.fit.answer import fit_answers, fitted_cube, method_lines, model_lines
+from popfate.questions.forecast.hindcast import hindcast_lines, hindcast_scores
+from popfate.questions.forecast.outlook import outlook, outlook_cube, outlook_lines
+from popfate.questions.forecast.red_list import red_list, red_list_lines
+from popfate.questions.result import Result
+from popfate.tables.counts import Counts, read_counts
+from popfate.tables.read import Source
+
+# A forecast averages over its draws, so it needs fewer than an interval of a parameter does.
+EFFORT = Effort(effective_size=400, budget=2.2e7)
+_MOST_TIMES, _FURTHEST = 200, 10_000
+
+
+def forecast(
+    data: Source,
+    *,
+    model: Models = None,
+    fix: Mapping[str, float] | None = None,
+    horizon: float | str | None = None,
+    at: Sequence[float | str] | float | str | None = None,
+    threshold: float | None = None,
+    generation_time: float | None = None,
+    hindcast: int | None = None,
+    n0: float | None = None,
+    fraction: float | None = None,
+    observation: str = "poisson",
+    environment: bool | None = None,
+    scatter: bool | None = None,
+    likelihood: str = "auto",
+    sampler: str = "auto",
+    seed: int = 1,
+    **reading: Any,
+) -> Result:
+    """Future sizes and counts, and the risk of extinction. See `popfate forecast --help`."""
+    if horizon is not None and at is not None:
+        raise InputError("Give --horizon or --at, not both.")
+    for name, value in (("--threshold", threshold), ("--generation-time", generation_time)):
+        if value is not None:
+            require_number(name, value, above=0)
+    if hindcast is not None:
+        require_whole("--hindcast", hindcast, at_least=1)
+    # Someone who brings a model wants its posterior too.
+    effort = (Effort() if model else EFFORT)._replace(likelihood=likelihood, sampler=sampler)
+    fitter, models = (
+        Fitter.of(observation, environment, scatter, effort, seed),
+        chosen_models(model, fix, observation),
+    )
+    counts = read_counts(
+        data, reading, n0=n0, fraction=fraction, observation=observation, models=models
+    )
+    times = _times(counts, horizon, at)
+    found = fitter.fit(models, counts)
+    series = outlook(found, times, threshold)
+    answers: dict[str, Any] = fit_answers(found) | {"levels": LEVELS, "series": series}
+    lines, warnings = outlook_lines(found, series, threshold), counts.warnings + found.warnings()
+    if (ahead := times[-1] - counts.surveys.time.max()) > counts.span:
+        warnings.append(
+            f"The forecast reaches {ahead / counts.span:.1f} times as far ahead as the counts "
+            "reach "
+            "back. They cannot support that: its far end shows the models' assumptions."
+        )
+    warnings += zero_warning(counts)
+    if generation_time:
+        answers["red_list"] = red_list(found, generation_time, warnings)
+        lines += red_list_lines(answers["red_list"])
+    if hindcast:
+        answers["hindcast"] = hindcast_scores(fitter, models, counts, hindcast)
+        lines += hindcast_lines(answers["hindcast"])
+    settings = {"n0": n0, "fraction": fraction, "fix": dict(fix or {}), "threshold": threshold}
+    return Result(
+        "forecast",
+        answers,
+        [*lines, "", *model_lines(found), *method_lines(found)],
+        warnings,
+        fitted_cube(found).merge(outlook_cube(series, threshold)),
+        settings | {"seed": seed} | fitter.settings(found),
+        counts.notes,
+        found.posterior(),
+    )
+
+
+def _times(counts: Counts, horizon: float | str | None, at: Any) -> Array:
+    """A time for each usual gap up to the horizon, unless they are listed."""
+    last, gap = float(counts.conditions.time.max()), counts.scales["gap"]
+    if at is not None:
+        listed = at.split(",") if isinstance(at, str) else np.atleast_1d(at).tolist()
+        flag, times = "--at", np.unique([counts.time_of("--at", when) for when in listed])
+        if not 1 <= times.size <= _MOST_TIMES:
+            raise InputError(f"--at takes from 1 to {_MOST_TIMES} times.")
+    else:
+        usual = last + gap * np.clip(round(counts.span / gap / 2), 1, 10)
+        end = usual if horizon is None else counts.time_of("--horizon", horizon)
+        step = gap * max(np.ceil((end - last) / gap / _MOST_TIMES), 1)
+        flag, times = "--horizon", np.r_[np.arange(last + step, end - step / 4, step), end]
+    if times[0] < last:
+        raise InputError(
+            f"{flag} is on the file's own axis of time, and {times[0]:g} is before the last "
+            f"survey, at {last:g}."
+        )
+    if times[-1] - last > _FURTHEST * gap:
+        raise InputError(f"{flag} can be at most {_FURTHEST:,} usual gaps ahead.")
+    return np.array([float(f"{time:.12g}") for time in times]).clip(last)

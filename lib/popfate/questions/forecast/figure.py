@@ -1,0 +1,108 @@
+"""Counts, forecast and risk: of one series in full, or of those most at risk among many."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
+
+from popfate.questions.drawing import bands, literal, sizes_axis, time_label
+from popfate.style import BLACK, BLUE, ORANGE, PURPLE, RED, WIDTH, letter, shared_legend
+
+_MOST_PANELS, _MOST_RANKED, _COLUMNS = 9, 20, 3
+
+
+def draw(cube: xr.Dataset) -> Figure:
+    risks = _risks(cube)
+    order = np.lexsort(
+        [-cube[name].values[:, -1] for name in reversed(risks)] or [np.zeros(cube.entry.size)]
+    )
+    shown = order[:_MOST_PANELS]
+    columns = min(shown.size, 2 if shown.size == 4 else _COLUMNS)
+    rows = -(-shown.size // columns)
+    below = 1.5 if shown.size == 1 else 0.5 + 0.16 * min(order.size, _MOST_RANKED)
+    heights = [2.8 if shown.size == 1 else 1.8] * rows + [below] * bool(risks)
+    figure = Figure(figsize=(WIDTH, sum(heights) + 0.7), layout="constrained")
+    parts: Any = figure.subfigures(
+        1 + bool(risks), height_ratios=[sum(heights[:rows]) + 0.2, *[below + 0.4] * bool(risks)]
+    )
+    top, *rest = np.ravel(parts)
+    grid = top.add_gridspec(rows, columns)
+    axes = [top.add_subplot(grid[divmod(place, columns)]) for place in range(shown.size)]
+    for place, (ax, entry) in enumerate(zip(axes, shown, strict=True)):
+        _sizes(ax, cube, entry)
+        ax.set_ylabel(ax.get_ylabel() * (place % columns == 0))
+    if risks:
+        axes.append(ax := rest[0].subplots())
+        if shown.size == 1:
+            _over_time(ax, cube.isel(entry=0), risks)
+        else:
+            _ranked(ax, cube.isel(entry=order[:_MOST_RANKED]), risks, order.size)
+    if len(axes) > 1:
+        letter(axes)
+    shared_legend(figure, axes, columns=3)
+    return figure
+
+
+def _risks(cube: xr.Dataset) -> dict[str, tuple[str, str]]:
+    """Each that the cube has, with its label and colour."""
+    below = f"Ever below {float(cube.threshold):g}"
+    looks = {"p_extinct": ("Extinct", RED), "p_below_threshold": (below, PURPLE)}
+    return {name: look for name, look in looks.items() if name in cube}
+
+
+def _sizes(ax: Axes, cube: xr.Dataset, entry: int) -> None:
+    series, species = divmod(entry, cube.species.size)
+    past = cube.isel(survey=(cube.survey_series == series) & (cube.survey_species == species))
+    bands(ax, past.survey_time, past.fitted, BLUE, "Fitted size")
+    time = np.r_[past.survey_time[-1:], cube.time]
+    levels = np.hstack([past.fitted[:, -1:], cube["size"][entry]])
+    bands(ax, time, levels, ORANGE, "Forecast: median, 50% and 95%")
+    ax.plot(past.survey_time, past.survey_size, "o", ms=2.5, color=BLACK, label="Count / fraction")
+    if np.isfinite(cube.threshold):
+        ax.axhline(float(cube.threshold), color=PURPLE, ls=":", lw=0.9, label="Threshold")
+    sizes_axis(ax, cube)
+    title = literal(cube.entry.values[entry], 26) * (cube.entry.size > 1)
+    ax.set(xlabel=time_label(cube.survey_time), title=title)
+    ax.locator_params(axis="x", nbins=4 if cube.entry.size > 1 else 8, steps=[1, 2, 5, 10])
+
+
+def _over_time(ax: Axes, one: xr.Dataset, risks: dict[str, tuple[str, str]]) -> None:
+    for name, (label, colour) in risks.items():
+        lower, upper = one[f"{name}_interval"]
+        if one.time.size > 3:
+            ax.fill_between(one.time, lower, upper, color=colour, alpha=0.15, lw=0)
+        else:
+            ax.vlines(one.time, lower, upper, color=colour, lw=0.8)
+        ax.plot(
+            one.time,
+            one[name],
+            "o-",
+            ms=2 * (one.time.size < 30),
+            color=colour,
+            label=f"{label}, with 95% range",
+        )
+    top = min(max(ax.get_ylim()[1], 0.05), 1.02)
+    ax.set(xlabel=time_label(one.survey_time), ylabel="Chance", ylim=(-0.03 * top, top))
+    ax.locator_params(axis="x", nbins=8, steps=[1, 2, 5, 10])
+    ax.yaxis.set_major_formatter(PercentFormatter(1, 0))
+
+
+def _ranked(ax: Axes, cube: xr.Dataset, risks: dict[str, tuple[str, str]], among: int) -> None:
+    end, places = cube.isel(time=-1), np.arange(cube.entry.size)
+    for i, (name, (label, colour)) in enumerate(risks.items()):
+        y = places + 0.3 * i - 0.15 * (len(risks) - 1)
+        ax.hlines(y, *end[f"{name}_interval"].T, color=colour, lw=0.8)
+        ax.plot(end[name], y, "o", color=colour, label=f"{label}, with 95% range")
+    ax.set_yticks(places, [literal(name, 26) for name in cube.entry.values])
+    ax.set(
+        xlabel=f"Chance by time {float(end.time):g}",
+        xlim=(-0.01, 1.01),
+        ylim=(places.size - 0.5, -0.5),
+    )
+    ax.set_title(
+        f"The {places.size} of {among:,} series that are most at risk" * (places.size < among)
+    )
+    ax.xaxis.set_major_formatter(PercentFormatter(1, 0))

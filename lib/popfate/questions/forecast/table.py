@@ -1,0 +1,27 @@
+"""A forecast as rows of text: one for each series and time."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from popfate.io.rows import Row
+
+
+def rows(answers: Mapping[str, Any]) -> list[Row]:
+    """From the JSON answer."""
+    table = []
+    for entry in answers["series"]:
+        columns = {"time": entry["times"]}
+        for name in ("size", "count"):
+            columns |= {
+                f"{name}_{100 * level:g}%": row
+                for level, row in zip(answers["levels"], entry[name], strict=True)
+            }
+        for name in ("p_extinct", "p_below_threshold"):
+            if entry[name] is not None:
+                lower, upper = entry[f"{name}_interval"]
+                columns |= {name: entry[name], f"{name}_lower": lower, f"{name}_upper": upper}
+        columns["p_zero_count"] = entry["p_zero_count"]
+        for values in zip(*columns.values(), strict=True):
+            cells = (f"{value:.{4 if 0 < value < 1 else 10}g}" for value in values)
+            table.append({"series": entry["name"]} | dict(zip(columns, cells, strict=True)))
+    return table
