@@ -24,6 +24,8 @@ _PILOT = 12
 _UNEVEN = 0.12
 # This share of the draws ignores the filter's weights, in case its tails are too light.
 _GUARD = 0.1
+# Log units lost by a model none of whose particles got through.
+_NEVER_SEEN = 20
 _MOST_SIZES = 2_000_000
 
 
@@ -87,6 +89,9 @@ def corrected(
         if again and (not found or again[0].effective_size > found[0].effective_size):
             found = again
     if not found or found[0].effective_size < 10:
+        # The draws are too few to use, but they show if the filter flattered this model.
+        doubted = found[0].log_evidence if found else rough.log_evidence - _NEVER_SEEN
+        rough = replace(rough, log_evidence=min(rough.log_evidence, doubted))
         return uncorrected(problem, rough, f"the {method.name} likelihood was too uneven", random)
     posterior, present = found
     short = posterior.effective_size < effective_size / 10

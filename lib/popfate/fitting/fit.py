@@ -22,7 +22,7 @@ from popfate.tables.counts import Counts
 
 LIKELIHOODS = ("auto", "exact", "particle", "filter")
 # A model this unlikely under the filter is not worth correcting.
-_NEGLIGIBLE = 1e-4
+_NEGLIGIBLE, _FEWEST_DRAWS = 1e-4, 40
 # The filter's error is small once counts are above this.
 _SMALL_COUNTS = 20
 
@@ -184,25 +184,39 @@ def fit_models(problems: Sequence[Problem], effort: Effort, random: np.random.Ge
             firsts[problem] = first_look(problem, max(effort.effective_size // 8, 80), random)
         except InputError as error:
             refused[problem.model.name] = str(error)
-    outcomes = {}
-    rough_weights = _weights({problem: first.log_evidence for problem, first in firsts.items()})[0]
-    for (problem, first), share in zip(firsts.items(), rough_weights, strict=True):
-        try:
-            outcomes[problem] = _finished(problem, first, share, effort, random)
-        except InputError as error:
-            refused[problem.model.name] = str(error)
+    outcomes: dict[Problem, Outcome] = {}
+    spent, evidence = (
+        dict.fromkeys(firsts, -1.0),
+        {k: one.log_evidence for k, one in firsts.items()},
+    )
+    # Correcting can move the weights, and a model that gains needs more draws.
+    for _ in range(2):
+        for problem, share in zip(list(evidence), _weights(evidence)[0], strict=True):
+            share = max(share, _NEGLIGIBLE * _is_small(problem))  # the filter may be far off there
+            if share > 2.5 * spent[problem]:
+                spent[problem] = max(
+                    share,
+                    _FEWEST_DRAWS / effort.effective_size * (share >= _NEGLIGIBLE),
+                    _NEGLIGIBLE,
+                )
+                try:
+                    outcomes[problem] = _finished(problem, firsts[problem], share, effort, random)
+                except InputError as error:
+                    refused[problem.model.name], spent[problem] = str(error), 1.0
+                    outcomes.pop(problem, None)
+        evidence = {problem: one.posterior.log_evidence for problem, one in outcomes.items()}
     if not outcomes:
         raise InputError(next(iter(refused.values())))
-    weights, evidence = _weights({k: one.posterior.log_evidence for k, one in outcomes.items()})
+    weights, total = _weights(evidence)
     parts = [Part(*pair, float(w)) for pair, w in zip(outcomes.items(), weights, strict=True)]
     kept = sum(_prior_weight(one) for one in outcomes) / sum(map(_prior_weight, problems))
-    return Fit(parts, evidence + float(np.log(kept)), refused, random)
+    return Fit(parts, total + float(np.log(kept)), refused, random)
 
 
 def _finished(
     problem: Problem, first: Posterior, share: float, effort: Effort, random: np.random.Generator
 ) -> Outcome:
-    wanted = max(int(share * effort.effective_size), 40)
+    wanted = max(int(share * effort.effective_size), _FEWEST_DRAWS)
     if share < _NEGLIGIBLE:
         return uncorrected(problem, first, "its weight is negligible", random)
     progress(f"Sampling model {problem.model.name}")

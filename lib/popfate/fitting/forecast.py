@@ -12,6 +12,7 @@ from popfate.arrays import Array
 from popfate.fitting.fit import Fit
 from popfate.fitting.sizes import LEVELS
 from popfate.inference.posterior import resampled
+from popfate.likelihoods.data import BINOMIAL
 from popfate.progress import progress
 from popfate.simulation.compiled import SCATTER
 from popfate.simulation.forecast import future_sizes
@@ -23,7 +24,7 @@ class Paths(NamedTuple):
 
     sizes: Array  # path by time by species
     lowest: Array
-    scatter: Array  # each path's survey_sd
+    scatter: Array  # each path's survey_sd; NaN where its surveys are censuses
     draw: Array  # which draw of the present each path starts from
 
 
@@ -44,7 +45,12 @@ def forecast_paths(
         )
         numbers.append(chosen * len(fit.parts) + offset)
     draw = np.unique(np.concatenate(numbers), return_inverse=True)[1]
-    scatter = np.concatenate([values[:, SCATTER] for _, _, values in starts])
+    scatter = np.concatenate(
+        [
+            np.where(part.problem.panel.observation == BINOMIAL, np.nan, values[:, SCATTER])
+            for part, _, values in starts
+        ]
+    )
     gap = fit.counts.scales["gap"]
     for series, wanted in enumerate(times):
         progress(f"Forecasting series {series + 1} of {len(times)}")
@@ -88,11 +94,15 @@ def chance_and_error(happens: Array, draw: Array) -> tuple[float, float]:
 def counted(paths: Paths, fit: Fit, fraction: Array) -> Array:
     """What surveys of `fraction`, by species, would find on each path."""
     random, sizes = fit.random, np.nan_to_num(paths.sizes)
-    if fit.counts.observation == "binomial":
-        return random.binomial(sizes.astype(np.int64), fraction).astype(float)
-    level = fraction * sizes * random.lognormal(0, paths.scatter[:, None, None], sizes.shape)
-    if fit.counts.observation == "poisson":
-        return random.poisson(level.clip(max=1e18)).astype(float)
+    scatter = paths.scatter[:, None, None]
+    level = fraction * sizes * random.lognormal(0, np.nan_to_num(scatter), sizes.shape)
+    if fit.counts.observation != "lognormal":
+        thinned = (
+            random.binomial(sizes.astype(np.int64), fraction) if np.isnan(scatter).any() else 0
+        )
+        return np.where(np.isnan(scatter), thinned, random.poisson(level.clip(max=1e18))).astype(
+            float
+        )
     panel = fit.best.problem.panel  # only a table that has zeros shows a limit of detection
     return level * (level >= panel.detection_limit * (panel.counts == 0).any(axis=0))
 

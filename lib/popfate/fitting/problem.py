@@ -25,6 +25,8 @@ def suited(
     model: Model, observation: str, *, environment: bool | None, scatter: bool | None, whole: bool
 ) -> Model:
     """With the kinds of noise that the flags ask for, and that the surveys can have."""
+    if model.census:
+        return model
     if scatter is not None and (observation, scatter) in (("binomial", True), ("lognormal", False)):
         needs = "has no" if scatter else "needs"
         raise InputError(f"--observation {observation} {needs} survey scatter. Drop that flag.")
@@ -60,9 +62,10 @@ class Problem:
     ) -> None:
         self.model, self.counts, self.published = model, counts, published
         self.space = space or ModelSpace(model, counts.scales)
+        observation = "binomial" if model.census and whole else counts.observation
         conditions = counts.conditions[["series", "time", *model.columns]]
         self.panel, self.rows = panel_of(
-            counts.surveys, counts.species, self._known_sizes(whole), counts.observation, conditions
+            counts.surveys, counts.species, self._known_sizes(whole), observation, conditions
         )
         for name, start in zip(model.species, self.panel.start[0], strict=True):
             if np.isnan(start):

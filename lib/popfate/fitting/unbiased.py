@@ -7,6 +7,7 @@ import numpy as np
 
 from popfate.arrays import Array
 from popfate.fitting.problem import Problem
+from popfate.likelihoods.data import POISSON
 from popfate.likelihoods.lattice import Box, box_around, lattice_likelihood
 from popfate.likelihoods.moment_filter import AFTER, BEFORE
 from popfate.likelihoods.particles import Estimates, particle_filter
@@ -15,6 +16,7 @@ from popfate.simulation.streams import key_from
 # The variance of the particle filter's log-likelihood to aim for. More noise saves little.
 _NOISE = 0.4
 _FEWEST_PARTICLES, _MOST_PARTICLES = 8, 20_000
+_FEW_ROWS = 150
 # A box is wide enough if a wider one moves the log-likelihood by less than this.
 _SAME = 2e-3
 
@@ -110,9 +112,12 @@ def _particles(
             # Short of work, up to three times the noise is still worth having.
             count = max(min(needed, int(affordable / each / 2)), needed // 3, _FEWEST_PARTICLES)
             break
+        if 4 * count * each > affordable or 4 * count > _MOST_PARTICLES:
+            # Samples are forgiving, so particles that die on a few dozen show a model that fails.
+            if problem.panel.observation != POISSON or rows > _FEW_ROWS:
+                return None
+            break
         count *= 4
-        if count * each > affordable or count > _MOST_PARTICLES:
-            return None
     if count * each > affordable:
         return None
     return Unbiased("particle", lambda values: run(values, count), count * each, count)

@@ -36,7 +36,7 @@ PRIORS = {
 SCALES = ("gap", "span", "largest", "typical")
 # Parameters that mean something without being in a rate, and their values where a model lacks them.
 SPECIAL = {"environment_sd": 0.0, "survey_sd": 0.0}
-_KEYS = ("about", "weight", "species", "terms", "events", "parameters")
+_KEYS = ("about", "weight", "census", "species", "terms", "events", "parameters")
 
 
 class Event(NamedTuple):
@@ -112,6 +112,7 @@ class Model:
         self.weight = require_number(
             "weight", _constant(source.get("weight", 1), "weight"), at_least=0
         )
+        self.census = str(source.get("census", "")).lower() in ("true", "yes")
         self.species = {
             name: None if _is_null(size) else _start(name, size)
             for name, size in _entries(source, "species", 1, MAX_SPECIES)

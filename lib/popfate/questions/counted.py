@@ -17,12 +17,8 @@ from popfate.tables.counts import Counts
 OneModel: TypeAlias = str | Path | Model
 Models: TypeAlias = OneModel | Sequence[OneModel] | None
 
-# A census of zero is the end, unless later ones show otherwise. Densities have no immigrants to
-# count.
-_WEIGHT_OF_OPEN = {
-    "binomial": {"open": 0.001, "gompertz": 0.5},
-    "lognormal": {"open": 0, "gompertz": 0.5},
-}
+# The largest count up to which a model of complete counts joins the default set.
+_FEW = 50
 
 
 def is_file(model: Any) -> bool:
@@ -30,15 +26,10 @@ def is_file(model: Any) -> bool:
     return isinstance(model, Path) or (isinstance(model, str) and any(c in model for c in "./\\"))
 
 
-def chosen_models(
-    given: Models, fix: Mapping[str, float] | None, observation: str = "poisson"
-) -> list[Model]:
+def chosen_models(given: Models, fix: Mapping[str, float] | None) -> list[Model]:
     """By default, every built-in model that has a weight."""
     if given is None or given == []:
         models = [model for model in map(Model.named, built_in_names()) if model.weight]
-        weights = _WEIGHT_OF_OPEN.get(observation, {})
-        models = [m.weighing(weights[m.name]) if m.name in weights else m for m in models]
-        models = [model for model in models if model.weight]
     else:
         models = [_one(one) for one in ([given] if isinstance(given, OneModel) else given)]
         if len({model.name for model in models}) < len(models):
@@ -56,6 +47,20 @@ def chosen_models(
             m.given(**{name: value}) if name in (*m.parameters, *SPECIAL) else m for m in models
         ]
     return models
+
+
+def by_default(models: list[Model], counts: Counts) -> list[Model]:
+    """Those of the default set that suit these counts, with the weights that suit them."""
+    surveys, changed = counts.surveys, {}
+    if counts.observation != "poisson":
+        # A census of zero is the end unless later ones show otherwise; a density has no immigrants.
+        census = counts.observation == "binomial"
+        changed = {"open": 0.0005, "gompertz": 0.12} if census else {"open": 0, "gompertz": 0.35}
+    repeats = surveys.with_repeats_pooled().time.size < surveys.time.size
+    if changed or repeats or surveys.count.max() > _FEW or (surveys.fraction < 1).any():
+        changed["steady"] = 0
+    models = [m.weighing(changed[m.name]) if m.name in changed else m for m in models]
+    return [model for model in models if model.weight]
 
 
 def _one(model: OneModel) -> Model:

@@ -12,8 +12,8 @@ parameters:
   capacity: {lognormal: {median: largest, sd: 1.5}}
   threshold_share: {uniform: {low: 0, high: 0.5}}
   threshold: threshold_share * capacity
-  turnover: {lognormal: {median: 0.1 / gap, sd: 1}}
-  noise: {lognormal: {median: 0.25, sd: 1.1}} # of log counts, from one survey to the next
+  turnover: {lognormal: {median: 0.35 / gap, sd: 0.7}}
+  noise: {lognormal: {median: 0.12, sd: 1}} # of log counts, from one survey to the next
   survey_share: {uniform: {low: 0, high: 1}}
   environment_sd: noise * sqrt((1 - survey_share) / gap)
   survey_sd: noise * sqrt(survey_share)

@@ -1,5 +1,5 @@
 about: Log size is pulled back towards a capacity.
-weight: 0.1
+weight: 0.05
 species: {n: null}
 terms:
   g: return_rate * log(capacity / n) # growth per head
@@ -11,8 +11,8 @@ parameters:
   memory: {logitnormal: {median: 0.65, sd: 1.4}} # the share of a departure left after one gap
   return_rate: -log(memory) / gap
   capacity: {lognormal: {median: typical, sd: 0.8}}
-  turnover: {lognormal: {median: 0.1 / gap, sd: 1}}
-  noise: {lognormal: {median: 0.25, sd: 1.1}} # of log counts, from one survey to the next
+  turnover: {lognormal: {median: 0.35 / gap, sd: 0.7}}
+  noise: {lognormal: {median: 0.2, sd: 1.1}} # of log counts, from one survey to the next
   survey_share: {uniform: {low: 0, high: 1}}
   environment_sd: noise * sqrt((1 - survey_share) / gap)
   survey_sd: noise * sqrt(survey_share)

@@ -1,5 +1,5 @@
 about: Growth per head falls in a straight line to a capacity.
-weight: 0.12
+weight: 0.14
 species: {n: null}
 terms:
   g: growth_rate - max(growth_rate, 0) * n / capacity # growth per head
@@ -10,8 +10,8 @@ events:
 parameters:
   growth_rate: {lognormal: {median: 0.5 / gap, sd: 1}}
   capacity: {lognormal: {median: largest, sd: 1.5}}
-  turnover: {lognormal: {median: 0.1 / gap, sd: 1}}
-  noise: {lognormal: {median: 0.25, sd: 1.1}} # of log counts, from one survey to the next
+  turnover: {lognormal: {median: 0.35 / gap, sd: 0.7}}
+  noise: {lognormal: {median: 0.12, sd: 1}} # of log counts, from one survey to the next
   survey_share: {uniform: {low: 0, high: 1}}
   environment_sd: noise * sqrt((1 - survey_share) / gap)
   survey_sd: noise * sqrt(survey_share)

@@ -1,5 +1,5 @@
 about: As gompertz, with immigrants, so that a zero need not be the end.
-weight: 0.4
+weight: 0.3
 species: {n: null}
 terms:
   g: return_rate * log(capacity / n) # growth per head
@@ -9,7 +9,7 @@ events:
   death: {change: {n: -1}, rate: n * (events - g / 2)}
   arrival: {change: {n: 1}, rate: immigration}
 parameters:
-  immigration: {lognormal: {median: 2 / gap, sd: 1}}
+  immigration: {lognormal: {median: "min(2, typical / 4) / gap", sd: 1}}
   memory: {logitnormal: {median: 0.65, sd: 1.4}} # the share of a departure left after one gap
   return_rate: -log(memory) / gap
   capacity: {lognormal: {median: typical, sd: 0.8}}

@@ -1,5 +1,5 @@
 about: Log size wanders, with no trend and no capacity.
-weight: 0.15
+weight: 0.08
 species: {n: null}
 events:
   birth: {change: {n: 1}, rate: n * turnover}

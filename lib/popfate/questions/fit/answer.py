@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from popfate.fitting.fit import Effort, Fit
-from popfate.questions.counted import Fitter, Models, chosen_models
+from popfate.questions.counted import Fitter, Models, by_default, chosen_models
 from popfate.questions.result import Result, chance, described
 from popfate.tables.counts import read_counts
 from popfate.tables.read import Source
@@ -33,12 +33,13 @@ def fit(
     """The posterior of one model, or the average of several. See `popfate fit --help`."""
     effort, models = (
         Effort(likelihood=likelihood, sampler=sampler),
-        chosen_models(model, fix, observation),
+        chosen_models(model, fix),
     )
     fitter = Fitter.of(observation, environment, scatter, effort, seed)
     counts = read_counts(
         data, reading, n0=n0, fraction=fraction, observation=observation, models=models
     )
+    models = models if model else by_default(models, counts)
     found = fitter.fit(models, counts)
     settings = {"n0": n0, "fraction": fraction, "fix": dict(fix or {}), "seed": seed}
     return Result(

@@ -9,7 +9,7 @@ from popfate.arrays import Array
 from popfate.errors import InputError, require_number, require_whole
 from popfate.fitting.fit import Effort
 from popfate.fitting.sizes import LEVELS
-from popfate.questions.counted import Fitter, Models, chosen_models, zero_warning
+from popfate.questions.counted import Fitter, Models, by_default, chosen_models, zero_warning
 from popfate.questions.fit.answer import fit_answers, fitted_cube, method_lines, model_lines
 from popfate.questions.forecast.hindcast import hindcast_lines, hindcast_scores
 from popfate.questions.forecast.outlook import outlook, outlook_cube, outlook_lines
@@ -55,12 +55,13 @@ def forecast(
     effort = (Effort() if model else EFFORT)._replace(likelihood=likelihood, sampler=sampler)
     fitter, models = (
         Fitter.of(observation, environment, scatter, effort, seed),
-        chosen_models(model, fix, observation),
+        chosen_models(model, fix),
     )
     counts = read_counts(
         data, reading, n0=n0, fraction=fraction, observation=observation, models=models
     )
     times = _times(counts, horizon, at)
+    models = models if model else by_default(models, counts)
     found = fitter.fit(models, counts)
     series = outlook(found, times, threshold)
     answers: dict[str, Any] = fit_answers(found) | {"levels": LEVELS, "series": series}

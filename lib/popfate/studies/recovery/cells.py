@@ -10,12 +10,22 @@ from popfate.fitting.fit import Effort
 from popfate.fitting.space import ModelSpace
 from popfate.grid.cell import Field, Fields, Streams
 from popfate.models.model import Model
-from popfate.questions.counted import Fitter, chosen_models
+from popfate.questions.counted import Fitter, by_default, chosen_models
 from popfate.simulation.paths import simulate
 from popfate.tables.counts import read_counts
 
 # Every built-in model has some of these.
-PARAMETERS = ("growth_rate", "return_rate", "threshold", "capacity", "environment_sd", "survey_sd")
+PARAMETERS = (
+    "growth_rate",
+    "return_rate",
+    "threshold",
+    "arrival_rate",
+    "departure_rate",
+    "immigration",
+    "capacity",
+    "environment_sd",
+    "survey_sd",
+)
 _LARGEST, _FEWEST_SEEN = 1e7, 4
 
 
@@ -38,7 +48,11 @@ def simulated(
             sizes = simulate(model.given(**truth), n0=founders, times=times, seed=random)[0]
         except InputError:  # it exploded
             continue
-        counts = random.poisson(sizes * random.lognormal(0, truth["survey_sd"], surveys))
+        counts = (
+            sizes
+            if model.census
+            else random.poisson(sizes * random.lognormal(0, truth["survey_sd"], surveys))
+        )
         if counts.max() < _LARGEST and np.count_nonzero(counts) >= _FEWEST_SEEN:
             return pd.DataFrame({"time": times, "count": counts}), truth
 
@@ -61,9 +75,9 @@ def recover(
                 covers[i, j] = found.covers(truth[name])
                 error[i, j] = 3.92 * (found.estimate - truth[name]) / (found.upper - found.lower)
         # Even prior weights, since each model makes as many data sets.
-        even = [rival.weighing(1) for rival in rivals]
+        even = [rival.weighing(1) for rival in by_default(rivals, counts)]
         together = fitter.fit(even, counts, effort._replace(effective_size=100)).weights
-        weights[i] = [together[rival.name] for rival in rivals]
+        weights[i] = [together.get(rival.name, 0) for rival in rivals]
         status.append("ok" if alone.sampling["trusted"] else "did not converge")
         extinct.append(table["count"].iloc[-1] == 0)
     each = ("dataset", "parameter")
