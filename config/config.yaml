@@ -299,3 +299,11 @@ recovery:
       noise: [0.1, 0.4]
     datasets: 8
     cells_per_job: 6
+
+forecasting:
+  hindcasts: # each part is every sixth series
+    grid: {part: {start: 0, stop: 5, count: 6}}
+    parts: 6
+  closed:
+    grid: {batch: {start: 0, stop: 3, count: 4}}
+    populations: 30

@@ -83,3 +83,7 @@ foodweb:
 
 recovery:
   models: {grid: {founders: [4, 2000], surveys: 10, noise: 0.4}, datasets: 2, cells_per_job: 10}
+
+forecasting:
+  hindcasts: {grid: {part: 0}, parts: 6}
+  closed: {grid: {batch: 0}, populations: 3}

@@ -14,7 +14,7 @@ from pydantic import BaseModel, Field, ValidationError, create_model, field_vali
 from popfate.config.analyses import Analysis, Name
 from popfate.config.base import Count, Section, Spacing
 from popfate.errors import InputError
-from popfate.io.published import FILES, GITHUB
+from popfate.io.published import FILES, GITHUB, OPTIONAL
 from popfate.sources import PACKAGE
 
 STUDIES = sorted(path.parent.name for path in PACKAGE.glob("studies/*/settings.py"))
@@ -36,7 +36,9 @@ class Settings(Section):
         if source in (None, "none", "download"):
             return source or "none"
         folder = Path(str(source)).expanduser().resolve()
-        if lacking := [name for name in FILES if not (folder / name).is_file()]:
+        if lacking := [
+            name for name in FILES if name not in OPTIONAL and not (folder / name).is_file()
+        ]:
             raise ValueError(f"must be none, download, or a folder that holds {lacking[0]}")
         return str(folder)
 

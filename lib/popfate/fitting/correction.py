@@ -26,6 +26,8 @@ _UNEVEN = 0.12
 _GUARD = 0.1
 # Log units lost by a model none of whose particles got through.
 _NEVER_SEEN = 20
+# A model that gets no more draws than this has too little weight to be sampled again.
+_MINOR = 40
 _MOST_SIZES = 2_000_000
 
 
@@ -83,7 +85,7 @@ def corrected(
 
     most = int(budget / max(method.cost, 1))
     found, efficiency = _reweighted(problem, rough, method, effective_size, most, random)
-    if efficiency < _UNEVEN and rough.draws.shape[1] and not on_a_grid:
+    if efficiency < _UNEVEN and rough.draws.shape[1] and not on_a_grid and effective_size > _MINOR:
         start = found[0] if found and found[0].effective_size > 10 else rough
         again = _resampled(problem, start, method, effective_size, most, random)
         if again and (not found or again[0].effective_size > found[0].effective_size):

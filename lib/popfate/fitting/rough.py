@@ -63,7 +63,7 @@ def refined(
             random=random,
             rounds=((0.3, 1), *_ROUNDS[1:]),
         )
-    if sampler == "auto" and found.effective_size > effective_size / 4:
+    if sampler == "auto" and found.effective_size > effective_size / 12:
         return replace(found, problem="")
     from popfate.inference.mcmc import sample_mcmc  # slow to import, and seldom needed
 

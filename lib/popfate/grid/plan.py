@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import product
+from pathlib import Path
 from typing import Any
 
 import yaml
@@ -105,7 +106,10 @@ class Study:
     def published(self, name: str, cell: str, *, credit: str, **files: str) -> None:
         """An experiment on public data. Without them, its cell gets no files and must simulate."""
         source = self.settings.published_data
-        if source == "none":
+        lacking = source != "download" and not all(
+            Path(source, f).is_file() for f in files.values()
+        )
+        if source == "none" or lacking:
             self.experiment(name, cell)
         else:
             folder = "results/data" if source == "download" else source

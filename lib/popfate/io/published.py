@@ -21,7 +21,22 @@ _PENNEKAMP = (
 )
 _WORSFOLD = "JohannesOberpriller/survival-analysis/088989e258db5c58fe0548087a2f03115c3c5fee/Dataset"
 
+_GPDD = "ropensci/rgpdd/7406de253d397e7fa7485ecd4b4816ede9a25a2e/data"
+
+# A folder need not hold these; without them their study runs on its stand-in.
+OPTIONAL = {
+    "gpdd/gpdd_data.rda": Origin(
+        _GPDD, "b8a83a55ebdb565ec15e32636c20e48eb2e2c8e2a32d333cb2267966b033d0f6"
+    ),
+    "gpdd/gpdd_datasource.rda": Origin(
+        _GPDD, "f15400d10c7fe4e220df7d453ba756e6e121199f84ab1dcc83e10997e0d00bde"
+    ),
+    "gpdd/gpdd_main.rda": Origin(
+        _GPDD, "87f8397db300f45af9c984beebcd3cd33d3c9eedaf572348eaab86f84432d1aa"
+    ),
+}
 FILES = {
+    **OPTIONAL,
     "leary2009/Leary_and_Petchey_r_values.csv": Origin(
         _LEARY, "f4d0df26b3e98d865e5de66489c65322d3601e41b9ce1592c85a1448e7455e28"
     ),

@@ -6,21 +6,34 @@ from popfate.fitting.fit import Fit
 from popfate.inference.posterior import Estimate
 from popfate.models.model import Model
 
+_TURNOVER = {"lognormal": {"median": "0.3 / gap", "sd": 1.2}}
+_NOISE = {"lognormal": {"median": 0.2, "sd": 1.2}}
 
-def free_growth(*, crowding: bool, weighed: bool = False) -> Model:
-    """A built-in model with wider priors, since here growth is the thing to be measured.
 
-    If models are to be `weighed`, the prior has a peak: a flat one would favour whichever says
-    least.
+def _widened(name: str, **priors: Any) -> Model:
+    return Model.named(name).given(turnover=_TURNOVER, noise=_NOISE, **priors)
+
+
+def free_growth() -> Model:
+    """The logistic model with wide priors, since here r and K are the things to be measured."""
+    return _widened(
+        "logistic",
+        growth_rate={"normal": {"mean": 0, "sd": "2 / gap"}},
+        capacity={"lognormal": {"median": "3 * largest", "sd": 2.5}},
+    )
+
+
+def newcomer_models() -> list[Model]:
+    """Still far from any capacity, or levelling off near the sizes seen.
+
+    Growth has a peaked prior, since a flat one would hand the weight to whichever model says least.
     """
-    growth: dict[str, Any] = {"normal": {"mean": 0, "sd": "2 / gap"}}
-    if weighed:
-        growth = {"johnson": {"median": 0, "scale": "0.2 / gap", "tails": 1.4}}
-    shared = {"growth_rate": growth, "turnover": {"lognormal": {"median": "0.3 / gap", "sd": 1.2}}}
-    if not crowding:
-        return Model.named("exponential").given(**shared).weighing(1)
-    capacity = {"lognormal": {"median": "3 * largest", "sd": 2.5}}
-    return Model.named("logistic").given(**shared, capacity=capacity).weighing(1)
+    growth = {"johnson": {"median": 0, "scale": "0.2 / gap", "tails": 1.4}}
+    capacity = {"lognormal": {"median": "sqrt(largest * typical)", "sd": 1}}
+    return [
+        _widened("exponential", growth_rate=growth).weighing(1),
+        _widened("logistic", capacity=capacity).weighing(1),
+    ]
 
 
 def noise_estimates(fit: Fit) -> dict[str, Estimate]:

@@ -8,9 +8,9 @@ events:
   birth: {change: {n: 1}, rate: n * (events + g / 2)}
   death: {change: {n: -1}, rate: n * (events - g / 2)}
 parameters:
-  memory: {logitnormal: {median: 0.65, sd: 1.4}} # the share of a departure left after one gap
+  memory: {logitnormal: {median: 0.72, sd: 1.4}} # the share of a departure left after one gap
   return_rate: -log(memory) / gap
-  capacity: {lognormal: {median: typical, sd: 0.8}}
+  capacity: {lognormal: {median: typical, sd: 1}}
   turnover: {lognormal: {median: 0.35 / gap, sd: 0.7}}
   noise: {lognormal: {median: 0.2, sd: 1.1}} # of log counts, from one survey to the next
   survey_share: {uniform: {low: 0, high: 1}}

@@ -10,9 +10,9 @@ events:
   arrival: {change: {n: 1}, rate: immigration}
 parameters:
   immigration: {lognormal: {median: "min(2, typical / 4) / gap", sd: 1}}
-  memory: {logitnormal: {median: 0.65, sd: 1.4}} # the share of a departure left after one gap
+  memory: {logitnormal: {median: 0.72, sd: 1.4}} # the share of a departure left after one gap
   return_rate: -log(memory) / gap
-  capacity: {lognormal: {median: typical, sd: 0.8}}
+  capacity: {lognormal: {median: typical, sd: 1}}
   turnover: {lognormal: {median: 0.1 / gap, sd: 1}}
   noise: {lognormal: {median: 0.25, sd: 1.1}} # of log counts, from one survey to the next
   survey_share: {uniform: {low: 0, high: 1}}

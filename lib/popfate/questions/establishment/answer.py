@@ -12,7 +12,7 @@ from popfate.fitting.problem import Problem, suited
 from popfate.fitting.sizes import LEVELS
 from popfate.questions.counted import zero_warning
 from popfate.questions.establishment.traits import InvaderSpace, invader_problem, known_traits
-from popfate.questions.free_growth import free_growth, noise_estimates
+from popfate.questions.free_growth import newcomer_models, noise_estimates
 from popfate.questions.result import Result, chance, described
 from popfate.tables.counts import Counts, read_counts
 from popfate.tables.read import Source
@@ -73,11 +73,8 @@ def establishment(
     published = likelihood == "published"
     if invader:
         problems = [invader_problem(invader, counts, published, **noise)]
-    else:  # a young population is far from its capacity, so crowding has to earn its weight
-        models = (
-            suited(free_growth(crowding=c, weighed=True), observation, whole=True, **noise)
-            for c in (False, True)
-        )
+    else:
+        models = (suited(model, observation, whole=True, **noise) for model in newcomer_models())
         problems = [Problem(model, counts, published=published) for model in models]
     fit = fit_models(problems, effort, np.random.default_rng(seed))
     cube = counts.as_cube().merge(_outlook(fit, horizon)).assign(fitted=fit.fitted_sizes())
@@ -165,7 +162,7 @@ def _doubts(fit: Fit, answers: dict[str, Any], far_ahead: bool) -> list[str]:
         doubts.append(
             "The published likelihood's 95% intervals hold the truth far less often than that."
         )
-    if not isinstance(space, InvaderSpace) and best.spread("growth_rate") > 0.7:
+    if not isinstance(space, InvaderSpace) and best.spread("growth_rate") > 0.8:
         doubts.append(
             "The counts do not identify the growth rate: its interval leans on the prior."
         )

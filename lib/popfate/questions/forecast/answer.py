@@ -51,12 +51,11 @@ def forecast(
             require_number(name, value, above=0)
     if hindcast is not None:
         require_whole("--hindcast", hindcast, at_least=1)
-    # Someone who brings a model wants its posterior too.
-    effort = (Effort() if model else EFFORT)._replace(likelihood=likelihood, sampler=sampler)
-    fitter, models = (
-        Fitter.of(observation, environment, scatter, effort, seed),
-        chosen_models(model, fix),
-    )
+    models = chosen_models(model, fix)
+    # Someone who writes a model wants its posterior too.
+    effort = Effort() if model and not all(one.built_in for one in models) else EFFORT
+    effort = effort._replace(likelihood=likelihood, sampler=sampler)
+    fitter = Fitter.of(observation, environment, scatter, effort, seed)
     counts = read_counts(
         data, reading, n0=n0, fraction=fraction, observation=observation, models=models
     )

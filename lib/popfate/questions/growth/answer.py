@@ -35,7 +35,7 @@ def growth(
     """The logistic r and K that all the series share. See `popfate growth --help`."""
     fitter = Fitter.of(observation, environment, scatter, Effort(sampler=sampler), seed)
     counts = read_counts(data, reading, n0=n0, fraction=fraction, observation=observation)
-    fit = fitter.fit([free_growth(crowding=True)], counts)
+    fit = fitter.fit([free_growth()], counts)
     rate, capacity = fit.estimate("growth_rate"), fit.estimate("capacity", median=True)
     warnings, shown = counts.warnings + fit.warnings(), described(capacity)
     identified = capacity_identified(fit)

@@ -110,7 +110,7 @@ def _model(reference: float | None = None) -> Model:
     """At one temperature, or by the Arrhenius law over all. A logarithm needs r above zero."""
     # With 95% of its mass between a tenth of an e-folding in the series, and ten in a gap.
     growth = {"median": "1 / sqrt(span * gap)", "sd": "log(100 * span / gap) / 3.92"}
-    model = free_growth(crowding=True).given(growth_rate={"lognormal": growth})
+    model = free_growth().given(growth_rate={"lognormal": growth})
     if reference is None:
         return model
     kelvin = f"(temperature + {ZERO_CELSIUS})"

@@ -1,0 +1,1 @@
+"""Our own study: does `popfate forecast` beat a random walk on real counts?"""

@@ -1,0 +1,93 @@
+"""Forecasts of held-out years, and of simulated closed populations."""
+
+import numpy as np
+import pandas as pd
+
+from popfate.fitting.scores import holds, random_walk, score
+from popfate.fitting.sizes import LEVELS
+from popfate.grid.cell import Field, Fields, Streams
+from popfate.models.model import Model
+from popfate.questions.forecast.answer import forecast
+from popfate.simulation.paths import simulate
+from popfate.studies.forecasting.baselines import state_space
+from popfate.studies.forecasting.database import HELD_OUT, real_series, stand_in
+
+METHODS = ("random walk", "walk with drift", "walk seen with error", "Gompertz", "popfate")
+
+
+def hindcasts(
+    streams: Streams, *, part: int, parts: int, tuning_sources: bool, **files: str
+) -> Fields:
+    """The defaults were chosen on the sources with even numbers."""
+    table = real_series(**files) if files else stand_in(streams("stand-in", ignoring=["part"]))
+    table = table if tuning_sources else table[table.source % 2 == 1]
+    every = [one for _, one in table.groupby("series")]
+    slots, random = -(-len(every) // parts), streams("fits")
+    about, seen = np.full((2, slots), np.nan), np.full((slots, HELD_OUT), np.nan)
+    found = np.full((len(LEVELS), slots, len(METHODS), HELD_OUT), np.nan)
+    zeros = np.full((2, slots, HELD_OUT), np.nan)
+    for i, one in enumerate(every[part::parts]):
+        (time, count), (ahead, seen[i]) = np.split(
+            one[["year", "count"]].to_numpy().T, [-HELD_OUT], 1
+        )
+        past = pd.DataFrame({"year": time, "count": count})
+        [ours] = forecast(past, at=ahead.tolist(), seed=int(random.integers(2**32))).series
+        walks = [random_walk(time, count, ahead, drift=drift) for drift in (False, True)]
+        spaces = [
+            state_space(time, count, ahead, regulated=r, random=random) for r in (False, True)
+        ]
+        found[:, i] = np.stack([*walks, *spaces, ours["count"]], axis=1)
+        about[:, i], zeros[:, i] = (
+            one[["series", "source"]].iloc[0],
+            (ours["p_zero_count"], ours["p_extinct"]),
+        )
+    truth, each, by_year = seen[:, None], ("slot", "forecaster", "horizon"), ("slot", "horizon")
+    blank = np.where(np.isnan(truth), np.nan, 1)
+    return {
+        "forecaster": Field(METHODS, "method", dims=("forecaster",)),
+        "horizon": Field(np.arange(1, HELD_OUT + 1), "time ahead", "year", ("horizon",)),
+        "level": Field(LEVELS, "quantile level", dims=("level",)),
+        "series": Field(about[0], "number of the series; NaN in an empty slot", dims=("slot",)),
+        "source": Field(about[1], "number of its source", dims=("slot",)),
+        "seen": Field(seen, "held-out count", dims=by_year),
+        "forecast": Field(found, "forecast count", dims=("level", *each)),
+        "score": Field(score(found, truth), "twice the pinball loss of log(count + 1)", dims=each),
+        "holds_95": Field(holds(found, truth) * blank, "1 if the 95% interval holds it", dims=each),
+        "holds_50": Field(
+            holds(found, truth, True) * blank, "1 if the 50% interval does", dims=each
+        ),
+        "p_zero": Field(zeros[0], "popfate's chance of a count of 0", dims=by_year),
+        "p_extinct": Field(zeros[1], "popfate's chance that none is there", dims=by_year),
+    }
+
+
+def closed(streams: Streams, *, batch: int, populations: int) -> Fields:
+    """Small closed populations, many of them declining: 15 years of counts, and five ahead."""
+    random, risks, lost = streams("populations"), np.empty((populations, 3)), np.empty(populations)
+    for i in range(populations):
+        model = Model.named("logistic").given(
+            growth_rate=random.uniform(-0.25, 0.15),
+            capacity=random.uniform(6, 40),
+            turnover=random.uniform(0.1, 0.8),
+            environment_sd=random.uniform(0, 0.25),
+            survey_sd=0,
+        )
+        sizes = np.zeros(20)
+        while not sizes[11]:  # nobody forecasts for a population that is long gone
+            sizes = simulate(model, n0=random.integers(15, 60), times=range(20), seed=random)[0]
+        samples, census = (
+            pd.DataFrame({"year": range(15), "count": y[:15]})
+            for y in (random.poisson(sizes), sizes)
+        )
+        answers = (
+            forecast(samples, at=19),
+            forecast(samples, at=19, model=["exponential", "logistic"]),
+            forecast(census, at=19, observation="binomial"),
+        )
+        risks[i], lost[i] = [answer.series[0]["p_extinct"][0] for answer in answers], sizes[-1] == 0
+    told = ("defaults", "closed models only", "censuses")
+    return {
+        "told": Field(told, "what the forecast was given", dims=("told",)),
+        "p_extinct": Field(risks, "forecast chance of extinction", dims=("population", "told")),
+        "extinct": Field(lost, "1 if it did die out", dims=("population",)),
+    }

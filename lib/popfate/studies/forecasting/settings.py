@@ -1,0 +1,31 @@
+"""Settings of the forecasting study."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from popfate.config.base import Axis, Count, Experiment, Replicates, Section, named
+
+
+class Parts(Section):
+    part: Axis[Annotated[int, Field(ge=0)]] = named("which share of the series")
+
+
+class Hindcasts(Experiment):
+    grid: Parts
+    parts: Count
+    tuning_sources: bool = False  # whether to include the sources that chose the defaults
+
+
+class Batches(Section):
+    batch: Axis[Annotated[int, Field(ge=0)]] = named("batch of simulated populations")
+
+
+class Closed(Experiment):
+    grid: Batches
+    populations: Replicates
+
+
+class Study(Section):
+    hindcasts: Hindcasts
+    closed: Closed
