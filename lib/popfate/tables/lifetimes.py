@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,11 +10,20 @@ import pandas as pd
 from popfate.arrays import Array
 from popfate.errors import InputError, require_number
 from popfate.models.foodweb import FoodWeb
-from popfate.questions.survival.hazard import Exposures
 from popfate.tables.names import natural_order
 from popfate.tables.table import Table
 from popfate.tables.times import days_since_start, read_times
 from popfate.tables.wide import ABSENT, PRESENT, as_long
+
+
+class Exposures(NamedTuple):
+    """One row per unit and interval between checks that it began alive."""
+
+    unit: Array
+    start: Array
+    duration: Array
+    lost: Array
+    neighbours: Array
 
 
 @dataclass(frozen=True)

@@ -5,27 +5,16 @@ period and treatment has its own baseline, so the effect rests on differences am
 not on the fall in neighbours that time brings to all.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from popfate.arrays import Array
+from popfate.tables.lifetimes import Exposures
 
 _PERIODS = 8
 # A held-out outcome that a model thought impossible counts as this unlikely.
 LEAST_LOG = -10.0
 # A weak normal prior on each log hazard, so that a period with no losses has a finite baseline.
 _PRIOR_SD = 5.0
-
-
-class Exposures(NamedTuple):
-    """One row per unit and interval between checks that it began alive."""
-
-    unit: Array
-    start: Array
-    duration: Array
-    lost: Array
-    neighbours: Array
 
 
 class Hazard:
