@@ -252,7 +252,7 @@ def test_forecast_steps_match_exact_paths(ceiling, n0):
     model, paths = one("1.5 * n * (1 - n / N)", N=ceiling), 10_000
     times, values = np.arange(9.0), value_rows(model, model.fixed_values, paths)
     sizes, lowest = future_sizes(
-        process_of(model), values, np.full((paths, 1), n0), times, np.empty((9, 0)), np.uint64(1)
+        process_of(model), values, np.full((paths, 1), n0), times, np.uint64(1)
     )
     exact = popfate.size_distribution(model, n0=n0, times=[5, 8]).probability
     assert p_value(sizes[:, -1, 0], exact[1]) > PASS > FAIL > p_value(sizes[:, -1, 0], exact[0])

@@ -34,6 +34,7 @@ _HOMES = {
     "questions.extinction.answer": ["extinction"],
     "questions.invasibility.answer": ["invasibility"],
     "questions.survival.answer": ["survival"],
+    "questions.design.release": ["design_release"],
     "questions.design.temperature": ["design_temperature"],
     "questions.design.establishment": ["design_establishment"],
     "questions.saving": ["plot", "save"],

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from popfate.cli.answer import answer
-from popfate.cli.design import costs, design_establishment, design_temperature
+from popfate.cli.design import costs, design_establishment, design_release, design_temperature
 from popfate.cli.options import (
     Number,
     Word,
@@ -18,6 +18,7 @@ from popfate.cli.options import (
     modelling,
     number_list,
     output,
+    programme,
     reading,
     volumes,
 )
@@ -58,6 +59,10 @@ def forecast(
     ] = None,
     hindcast: Annotated[
         int | None, flag("Also score a forecast of each series' last K surveys.", metavar="K")
+    ] = None,
+    scenario: Annotated[
+        Path | None,
+        flag("A table of future releases, removals and covariates, to compare.", metavar="FILE"),
     ] = None,
 ) -> None:
     """What will become of this population? Gives future sizes and the risk of extinction."""
@@ -130,8 +135,9 @@ def survival(
 def add_analyses(app: typer.Typer) -> None:
     own: Flags
     for own in (forecast, fit):
-        _add(app, own, reading, modelling, counting, volumes, drawing)
-    for own in (establishment, growth, temperature):
+        _add(app, own, reading, modelling, programme, counting, volumes, drawing)
+    _add(app, establishment, reading, programme, counting, volumes, drawing)
+    for own in (growth, temperature):
         _add(app, own, reading, counting, volumes, drawing)
     _add(app, extinction)
     _add(app, survival, reading)
@@ -140,11 +146,17 @@ def add_analyses(app: typer.Typer) -> None:
     app.add_typer(design, name="design")
     for plan in (design_temperature, design_establishment):
         _add(design, plan, costs, drawing)
+    _add(design, design_release, reading, modelling, programme, counting, volumes, drawing)
 
 
 def _add(app: typer.Typer, own: Flags, *shared: Flags) -> None:
     groups = (inspect.signature(group).parameters.values() for group in (own, *shared, output))
-    flags = [one.replace(kind=one.KEYWORD_ONLY) for group in groups for one in group]
+    named: dict[str, inspect.Parameter] = {}
+    for one in (one for group in groups for one in group):
+        named.setdefault(
+            one.name, one.replace(kind=one.KEYWORD_ONLY)
+        )  # a command's own comes first
+    flags = list(named.values())
 
     def command(**options: Any) -> None:
         answer(own.__name__, **options)

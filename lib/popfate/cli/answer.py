@@ -20,6 +20,12 @@ def answer(name: str, *, as_json: bool, out: Path | None, **options: Any) -> Non
     if "fix" in options:
         options["fix"] = _numbers("fix", options["fix"])
     file, by = options.pop("file", None), options.pop("by", None)
+    if by is not None and file is None:
+        raise InputError("--by needs a file of counts.")
+    if "scenario" in options:  # the reader's flags are about to be used up
+        options["scenario"] = _read(
+            options["scenario"], {k: options[k] for k in ("dates", "decimal") if k in options}
+        )
     tables = [] if file is None else [_read(file, options)]
     if by is not None:
         groups = dict(tables[0].split(by))

@@ -1,6 +1,9 @@
 """Flags of `popfate design`. A flag left out keeps the default of the Python function."""
 
+from pathlib import Path
 from typing import Annotated, Any
+
+from typer import Argument
 
 from popfate.cli.options import Number, flag, number_list
 
@@ -66,3 +69,25 @@ def design_establishment(
     ] = None,
 ) -> None:
     """Which experiment will tell whether an invader can establish, at the least cost?"""
+
+
+def design_release(
+    file: Annotated[
+        Path | None,
+        Argument(help="Counts to learn from. Without them, give --model.", metavar="[FILE]"),
+    ] = None,
+    animals: Annotated[Any, _values("Animals per release to try.", "2,5,10,20,50,100,200")] = None,
+    releases: Annotated[Any, _values("Numbers of releases to try.", "1,2,3,5")] = None,
+    every: Annotated[
+        Number, flag("The time between releases. Default: the counts' usual gap, or 1.")
+    ] = None,
+    horizon: Annotated[
+        Number,
+        flag("When to judge, from the first release. Default: ten such times after the last."),
+    ] = None,
+    established: Annotated[Number, flag("The least size that is a success. Default: 1.")] = None,
+    animal_cost: Annotated[Number, flag("The cost of one animal. Default: 1.")] = None,
+    release_cost: Annotated[Number, flag("The fixed cost of each release. Default: 0.")] = None,
+    target: Annotated[Number, flag("The least acceptable chance of success. Default: 0.9.")] = None,
+) -> None:
+    """How many animals, in how many releases, will establish a population at the least cost?"""

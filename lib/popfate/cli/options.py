@@ -88,6 +88,24 @@ def modelling(
 ) -> None: ...
 
 
+def programme(
+    covariates: Annotated[
+        Pairs, flag("A column that may change growth.", "--covariate", metavar="NAME")
+    ] = None,
+    pool: Annotated[
+        str,
+        flag(
+            "full (series are alike), partial (they differ, and share good and bad periods), or "
+            "auto (weigh both)."
+        ),
+    ] = "auto",
+    fit_release_survival: Annotated[
+        bool,
+        flag("Fit the share that survives release. Default: all do.", "--fit-release-survival"),
+    ] = False,
+) -> None: ...
+
+
 def drawing(seed: Annotated[int, flag("The seed of the random draws.")] = 1) -> None: ...
 
 

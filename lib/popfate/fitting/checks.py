@@ -8,7 +8,7 @@ from popfate.arrays import Array
 from popfate.fitting.problem import Problem
 from popfate.likelihoods.data import BINOMIAL, LOGNORMAL
 from popfate.likelihoods.moment_filter import BEFORE
-from popfate.simulation.compiled import SCATTER
+from popfate.simulation.compiled import DETECTED, SCATTER
 
 # For each of four tests, so that a right model is warned about in at most 2% of data sets.
 _FALSE_ALARM = 0.005
@@ -22,8 +22,9 @@ def residuals(problem: Problem, point: Array, random: np.random.Generator) -> Ar
     """
     panel, surveys, species = problem.panel, problem.counts.surveys, problem.counts.species
     centre, lognormal, gamma = problem.trace(point[None])[0, problem.rows, species, BEFORE].T
-    spread = lognormal + problem.values(point[None])[0, SCATTER] ** 2
-    count, expected, demographic = surveys.count, surveys.fraction * centre, np.log1p(gamma)
+    values = problem.values(point[None])[0]
+    spread, fraction = lognormal + values[SCATTER] ** 2, surveys.fraction * values[DETECTED]
+    count, expected, demographic = surveys.count, fraction * centre, np.log1p(gamma)
 
     def on_log_scale(value: Array, error: Array | float) -> Array:
         gap = np.log(value / expected) + demographic / 2
@@ -33,7 +34,7 @@ def residuals(problem: Problem, point: Array, random: np.random.Generator) -> Ar
         above = on_log_scale(np.maximum(count, panel.detection_limit[species]), 0.0)
         below = np.where(count > 0, above, 0.0)
     else:
-        thinned = surveys.fraction * (panel.observation == BINOMIAL)
+        thinned = fraction * (panel.observation == BINOMIAL)
         nodes, weights = np.polynomial.hermite_e.hermegauss(31)
         means = expected * np.exp(np.outer(nodes, np.sqrt(spread)))
         error = (1 - thinned) / count.clip(1)

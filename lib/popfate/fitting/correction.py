@@ -28,7 +28,7 @@ _GUARD = 0.1
 _NEVER_SEEN = 20
 # A model that gets no more draws than this has too little weight to be sampled again.
 _MINOR = 40
-_MOST_SIZES = 2_000_000
+_MOST_SIZES = 300_000
 
 
 class Present(NamedTuple):
@@ -50,7 +50,17 @@ def uncorrected(
     problem: Problem, rough: Posterior, why: str, random: np.random.Generator
 ) -> Outcome:
     panel, last = problem.panel, problem.panel.rows[1:] - 1
-    draw = resampled(rough.weights, int(np.clip(_MOST_SIZES / panel.start.size, 200, 2000)), random)
+    draw = resampled(
+        rough.weights,
+        int(
+            np.clip(
+                _MOST_SIZES / panel.start.size,
+                200,
+                max(rough.weights.size, 200) if panel.effects else 2000,
+            )
+        ),
+        random,
+    )
     chunks = np.array_split(rough.draws[draw], 1 + draw.size * last.size // 200_000)
     moments = (problem.trace(chunk, last)[..., AFTER] for chunk in chunks)
     sizes = np.concatenate([draw_sizes(one, problem.process.whole, random) for one in moments])
@@ -85,7 +95,8 @@ def corrected(
 
     most = int(budget / max(method.cost, 1))
     found, efficiency = _reweighted(problem, rough, method, effective_size, most, random)
-    if efficiency < _UNEVEN and rough.draws.shape[1] and not on_a_grid and effective_size > _MINOR:
+    movable = rough.draws.shape[1] and not on_a_grid and not problem.panel.effects
+    if efficiency < _UNEVEN and movable and effective_size > _MINOR:
         start = found[0] if found and found[0].effective_size > 10 else rough
         again = _resampled(problem, start, method, effective_size, most, random)
         if again and (not found or again[0].effective_size > found[0].effective_size):
@@ -98,7 +109,8 @@ def corrected(
     posterior, present = found
     short = posterior.effective_size < effective_size / 10
     trouble = f"only {posterior.effective_size:.0f} effective draws" * short
-    moved = np.abs(posterior.mean - rough.mean) / np.sqrt(np.diag(posterior.covariance)).clip(1e-12)
+    sd = np.sqrt(posterior.weights @ (posterior.draws - posterior.mean) ** 2).clip(1e-12)
+    moved = (np.abs(posterior.mean - rough.mean) / sd)[: len(problem.space.names)]
     about = {
         "corrected": True,
         "largest_shift_in_sd": float(moved.max(initial=0)),

@@ -12,8 +12,10 @@ from popfate.arrays import Array
 from popfate.errors import InputError, require_choice, require_whole
 from popfate.fitting.checks import misfit_warnings
 from popfate.fitting.correction import Outcome, corrected, uncorrected
+from popfate.fitting.first_looks import first_looks
+from popfate.fitting.pooling import PooledProblem
 from popfate.fitting.problem import Problem
-from popfate.fitting.rough import SAMPLERS, first_look, refined
+from popfate.fitting.rough import SAMPLERS, refined
 from popfate.fitting.sizes import LEVELS, draw_sizes
 from popfate.inference.posterior import Estimate, Posterior, resampled
 from popfate.likelihoods.moment_filter import AFTER
@@ -25,6 +27,8 @@ LIKELIHOODS = ("auto", "exact", "particle", "filter")
 _NEGLIGIBLE, _FEWEST_DRAWS = 1e-4, 40
 # The filter's error is small once counts are above this.
 _SMALL_COUNTS = 20
+# Effective draws times rows, past which a fit makes do with fewer draws.
+_DRAW_ROWS = 1_000_000
 
 
 class Effort(NamedTuple):
@@ -61,7 +65,7 @@ class Part:
     def spread(self, name: str) -> float:
         """The posterior's sd as a share of the prior's, on the scale where that is normal."""
         place = self.problem.space.names.index(name)
-        return float(self.posterior.covariance[place, place]) ** 0.5
+        return self.posterior.summarise(self.posterior.draws[:, place]).sd
 
     def estimate(self, name: str) -> Estimate:
         return self.posterior.summarise(self.values[name])
@@ -73,6 +77,7 @@ class Fit:
     log_evidence: float
     refused: dict[str, str]  # why, by the name of each model that cannot produce the counts
     random: np.random.Generator
+    model_names: list[str]  # a model has two parts if its series may be alike or differ
 
     @property
     def counts(self) -> Counts:
@@ -84,8 +89,10 @@ class Fit:
 
     @property
     def weights(self) -> dict[str, float]:
-        weights = {part.problem.model.name: part.weight for part in self.parts}
-        return weights | dict.fromkeys(self.refused, 0.0)
+        weights = dict.fromkeys(self.model_names, 0.0)
+        for part in self.parts:
+            weights[part.problem.model.name] += part.weight
+        return weights
 
     @property
     def names(self) -> list[str]:
@@ -177,13 +184,9 @@ ASKED = "not asked for"
 
 def fit_models(problems: Sequence[Problem], effort: Effort, random: np.random.Generator) -> Fit:
     """Every model is weighted by its evidence, and gets draws and work in proportion."""
-    firsts, refused = {}, {}
-    for problem in problems:
-        progress(f"Fitting model {problem.model.name}")
-        try:
-            firsts[problem] = first_look(problem, max(effort.effective_size // 8, 80), random)
-        except InputError as error:
-            refused[problem.model.name] = str(error)
+    affordable = max(_DRAW_ROWS // problems[0].panel.time.size, 300)
+    effort = effort._replace(effective_size=min(effort.effective_size, affordable))
+    firsts, refused = first_looks(problems, max(effort.effective_size // 8, 80), random)
     outcomes: dict[Problem, Outcome] = {}
     spent, evidence = (
         dict.fromkeys(firsts, -1.0),
@@ -210,7 +213,10 @@ def fit_models(problems: Sequence[Problem], effort: Effort, random: np.random.Ge
     weights, total = _weights(evidence)
     parts = [Part(*pair, float(w)) for pair, w in zip(outcomes.items(), weights, strict=True)]
     kept = sum(_prior_weight(one) for one in outcomes) / sum(map(_prior_weight, problems))
-    return Fit(parts, total + float(np.log(kept)), refused, random)
+    names = list(dict.fromkeys(problem.model.name for problem in problems))
+    fitted = {problem.model.name for problem in outcomes}
+    refused = {name: why for name, why in refused.items() if name not in fitted}
+    return Fit(parts, total + float(np.log(kept)), refused, random, names)
 
 
 def _finished(
@@ -218,9 +224,12 @@ def _finished(
 ) -> Outcome:
     wanted = max(int(share * effort.effective_size), _FEWEST_DRAWS)
     if share < _NEGLIGIBLE:
+        first = _complete(problem, first, _FEWEST_DRAWS, random)
         return uncorrected(problem, first, "its weight is negligible", random)
     progress(f"Sampling model {problem.model.name}")
-    rough = refined(problem, first, int(2.2 * wanted), effort.sampler, random)
+    more = 1.0 if isinstance(problem, PooledProblem) else 2.2
+    rough = refined(problem, first, int(more * wanted), effort.sampler, random)
+    rough = _complete(problem, rough, int(1.5 * wanted), random)
     if effort.likelihood in ("filter", "published"):
         return uncorrected(problem, rough, ASKED, random)
     progress(f"Correcting model {problem.model.name} by an unbiased likelihood")
@@ -232,6 +241,12 @@ def _finished(
         1 if effort.likelihood == "auto" else 16,
     )
     return corrected(problem, rough, effort.likelihood, wanted, budget, random)
+
+
+def _complete(
+    problem: Problem, rough: Posterior, count: int, random: np.random.Generator
+) -> Posterior:
+    return problem.completed(rough, count, random) if isinstance(problem, PooledProblem) else rough
 
 
 def _is_small(problem: Problem) -> bool:

@@ -11,10 +11,12 @@ import pandas as pd
 from popfate.arrays import Array
 from popfate.fitting.fit import Fit
 from popfate.fitting.sizes import LEVELS
+from popfate.fitting.surroundings import Surroundings
 from popfate.inference.posterior import resampled
 from popfate.likelihoods.data import BINOMIAL
+from popfate.likelihoods.panel import actions_in
 from popfate.progress import progress
-from popfate.simulation.compiled import SCATTER
+from popfate.simulation.compiled import DETECTED, SCATTER
 from popfate.simulation.forecast import future_sizes
 from popfate.simulation.streams import key_from
 
@@ -25,6 +27,7 @@ class Paths(NamedTuple):
     sizes: Array  # path by time by species
     lowest: Array
     scatter: Array  # each path's survey_sd; NaN where its surveys are censuses
+    detected: Array
     draw: Array  # which draw of the present each path starts from
 
 
@@ -33,48 +36,45 @@ def forecast_paths(
 ) -> Iterator[Paths]:
     """`count` paths for each series in turn, at its `times`, none before its last row.
 
-    They come in sets of `each` from one draw. `future` has the model's columns by series and time;
-    without it they stay at their last values.
+    They come in sets of `each` from one draw. `future` is like the counts' conditions, and may have
+    blanks.
     """
-    starts, numbers, count = [], [], count // each
+    starts, numbers, count, gap = [], [], count // each, fit.counts.scales["gap"]
     for offset, (part, share) in enumerate(fit.shares(count)):
         present = part.outcome.present
         chosen = resampled(present.weights, share, fit.random).repeat(each)
-        starts.append(
-            (part, chosen, part.problem.values(part.posterior.draws[present.draw[chosen]]))
-        )
+        points = part.posterior.draws[present.draw[chosen]]
+        starts.append((part, chosen, Surroundings(part.problem, points, times, fit.random)))
         numbers.append(chosen * len(fit.parts) + offset)
     draw = np.unique(np.concatenate(numbers), return_inverse=True)[1]
-    scatter = np.concatenate(
-        [
-            np.where(part.problem.panel.observation == BINOMIAL, np.nan, values[:, SCATTER])
-            for part, _, values in starts
-        ]
+    census = np.concatenate(
+        [np.full(chosen.size, p.problem.panel.observation == BINOMIAL) for p, chosen, _ in starts]
     )
-    gap = fit.counts.scales["gap"]
+    scatter, detected = np.vstack([one.values[:, [SCATTER, DETECTED]] for *_, one in starts]).T
+    panel = fit.best.problem.panel
+    nothing = pd.DataFrame({"series": [], "time": []})
+    plans = dict(
+        list((nothing if future is None else future).sort_values("time").groupby("series"))
+    )
     for series, wanted in enumerate(times):
         progress(f"Forecasting series {series + 1} of {len(times)}")
+        last, plan = panel.rows[series + 1] - 1, plans.get(series, nothing)
+        plan = plan[plan.time < wanted[-1]] if len(plan) else plan
+        grid = _grid(panel.time[last], np.r_[wanted, plan.time], gap)
+        moved = np.zeros((grid.size, *panel.moved.shape[1:]))
+        moved[0] = panel.moved[last]
+        if len(plan):
+            np.add.at(moved, np.searchsorted(grid, plan.time), actions_in(plan, moved.shape[1]))
         futures = []
-        for part, chosen, values in starts:
-            panel = part.problem.panel
-            last = panel.rows[series + 1] - 1
-            names = part.problem.model.columns
-            own = None if future is None else future[future.series == series].sort_values("time")
-            planned = np.empty(0) if own is None else own.time.to_numpy()
-            grid = _grid(panel.time[last], np.r_[wanted, planned[planned < wanted[-1]]], gap)
-            known = (
-                panel.columns[[last]]
-                if own is None
-                else np.vstack([panel.columns[last], own[names]])
-            )
-            columns = known[np.searchsorted(planned, grid, "right")]
-            sizes = part.outcome.present.sizes[chosen, series]
+        for part, chosen, around in starts:
+            sizes, key = part.outcome.present.sizes[chosen, series], key_from(fit.random)
+            columns = around.columns(series, grid, plan)
             found = future_sizes(
-                part.problem.process, values, sizes, grid, columns, key_from(fit.random)
+                part.problem.process, around.values, sizes, grid, key, columns, moved
             )
             futures.append([one[:, np.searchsorted(grid, wanted)] for one in found])
         sizes, lowest = (np.concatenate(part) for part in zip(*futures, strict=True))
-        yield Paths(sizes, lowest, scatter, draw)
+        yield Paths(sizes, lowest, np.where(census, np.nan, scatter), detected, draw)
 
 
 def _grid(start: float, wanted: Array, gap: float) -> Array:
@@ -94,7 +94,7 @@ def chance_and_error(happens: Array, draw: Array) -> tuple[float, float]:
 def counted(paths: Paths, fit: Fit, fraction: Array) -> Array:
     """What surveys of `fraction`, by species, would find on each path."""
     random, sizes = fit.random, np.nan_to_num(paths.sizes)
-    scatter = paths.scatter[:, None, None]
+    scatter, fraction = paths.scatter[:, None, None], fraction * paths.detected[:, None, None]
     level = fraction * sizes * random.lognormal(0, np.nan_to_num(scatter), sizes.shape)
     if fit.counts.observation != "lognormal":
         thinned = (

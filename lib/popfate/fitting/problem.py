@@ -12,9 +12,16 @@ from popfate.errors import InputError, require_number
 from popfate.fitting.space import ModelSpace, Space
 from popfate.likelihoods.data import BINOMIAL, LOGNORMAL
 from popfate.likelihoods.moment_filter import moment_filter
-from popfate.likelihoods.panel import panel_of
+from popfate.likelihoods.panel import RELEASED, action_names, panel_of
 from popfate.models.model import SPECIAL, Model
-from popfate.simulation.compiled import ENVIRONMENT, SCATTER, process_of, value_rows
+from popfate.simulation.compiled import (
+    DETECTED,
+    ENVIRONMENT,
+    SHARED_SD,
+    SURVIVAL,
+    process_of,
+    value_rows,
+)
 from popfate.tables.counts import Counts
 
 _SCATTER_PRIOR = {"lognormal": {"median": 0.2, "sd": 1.2}}
@@ -63,10 +70,14 @@ class Problem:
         self.model, self.counts, self.published = model, counts, published
         self.space = space or ModelSpace(model, counts.scales)
         observation = "binomial" if model.census and whole else counts.observation
-        conditions = counts.conditions[["series", "time", *model.columns]]
+        conditions = counts.conditions.filter(
+            ["series", "time", *model.columns, *action_names(len(model.species))]
+        )
         self.panel, self.rows = panel_of(
             counts.surveys, counts.species, self._known_sizes(whole), observation, conditions
         )
+        if counts.dates is not None:
+            self.panel = self.panel._replace(start_date=counts.dates - counts.dates.min())
         for name, start in zip(model.species, self.panel.start[0], strict=True):
             if np.isnan(start):
                 raise InputError(f"The table has no counts of {name}. Give it a starting size.")
@@ -97,7 +108,10 @@ class Problem:
         values, panel = self.space.quantities(middle * (self.space.bounds is None)), self.panel
         for name in self.model.parameters.keys() & values.keys():
             least = 0 if name in SPECIAL and name in self.model.derived else None
-            require_number(f"The parameter {name}", float(values[name]), at_least=least)
+            most = 1 if name in ("release_survival", "share_detected") else None
+            require_number(
+                f"The parameter {name}", float(values[name]), at_least=least, at_most=most
+            )
         rows = np.unique(np.linspace(0, panel.time.size - 1, 50).astype(int))
         seen = np.nan_to_num(panel.counts / panel.fraction, nan=1.0)
         sizes = np.vstack([seen[rows], panel.start[:50]])
@@ -112,7 +126,7 @@ class Problem:
         it."""
         model, panel = self.model, self.panel
         gone = (panel.counts == 0) & (panel.fraction == 1) & (panel.observation == BINOMIAL)
-        if not gone.any() or model.columns or self.process.timed:
+        if not gone.any() or model.has("share_detected") or model.columns or self.process.timed:
             return
         values = self.space.quantities(self.space.guesses(50, np.random.default_rng(0))[:, None])
         for i in np.flatnonzero(gone.any(axis=0)):
@@ -120,7 +134,8 @@ class Problem:
             with suppress(InputError):  # where a rate is not finite, the filters decide
                 if model.rates(others[None], values)[..., model.changes[:, i] > 0].any():
                     continue
-                since = pd.Series(gone[:, i]).groupby(panel.series).cummax().to_numpy()
+                stocked = np.r_[0, np.cumsum(panel.moved[:-1, i, RELEASED])]
+                since = pd.Series(gone[:, i]).groupby([panel.series, stocked]).cummax().to_numpy()
                 if (back := since & (panel.counts[:, i] > 0)).any():
                     break
         else:
@@ -133,8 +148,9 @@ class Problem:
             return value_rows(self.model, self.space.quantities(points), len(points))
 
     def log_prior(self, points: Array, values: Array) -> Array:
-        possible = (values[:, [ENVIRONMENT, SCATTER]] >= 0).all(axis=1)
-        return np.where(possible, self.space.log_prior(points), -np.inf)
+        possible = (values[:, ENVIRONMENT : SHARED_SD + 1] >= 0).all(axis=1)
+        possible &= (values[:, [SURVIVAL, DETECTED]] <= 1).all(axis=1)
+        return np.where(possible, self.space.log_prior(points[:, : len(self.space.names)]), -np.inf)
 
     def density(self, points: Array, _problems: Array | None = None) -> Array:
         """The log posterior by the moment filter, as a `LogDensity`."""
@@ -147,6 +163,11 @@ class Problem:
         """The moment filter's, at all rows unless they are given."""
         rows = np.arange(self.panel.time.size) if rows is None else rows
         return moment_filter(self.process, self.panel, self.values(points), rows)[1]
+
+    def on(self, counts: Counts) -> "Problem":
+        """The same model and priors, on other counts."""
+        kinds = {"whole": self.process.whole, "published": self.published}
+        return type(self)(self.model, counts, space=self.space, **kinds)
 
     def of_series(self, series: int) -> "Problem":
         """The same model and priors, on one series, for its `trace`."""

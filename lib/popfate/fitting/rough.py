@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from popfate.arrays import Array
 from popfate.errors import InputError
 from popfate.fitting.problem import Problem
 from popfate.inference.importance import sample_importance
-from popfate.inference.optimise import find_modes
+from popfate.inference.optimise import climb, find_modes
 from popfate.inference.posterior import Posterior, evaluate
 from popfate.inference.priors import no_wider_than_prior
 from popfate.inference.quadrature import integrate
@@ -16,6 +17,7 @@ from popfate.models.one_species import explosion
 from popfate.simulation.linear import LARGEST
 
 SAMPLERS = ("auto", "ensemble", "metropolis")
+_FEW = 40
 _FIRST = np.zeros(1, dtype=np.int64)
 _ROUNDS = ((0.6, 1), (2, 3), (3, 4), (5, 6), (8, 6), (16, 8))
 
@@ -43,6 +45,33 @@ def first_look(problem: Problem, effective_size: int, random: np.random.Generato
     )[0]
 
 
+def look_from(
+    problem: Problem,
+    starts: Array,
+    covariance: Array,
+    effective_size: int,
+    hopeless: float,
+    random: np.random.Generator,
+) -> Posterior:
+    """From the best of `starts`. A model whose evidence is below `hopeless` gets a normal curve."""
+    heights, size = evaluate(problem.density, starts[None], _FIRST)[0], starts.shape[1]
+    if not np.isfinite(heights).any():
+        _refuse_if_hopeless(problem, starts[0])
+        raise InputError(f"Model {problem.model.name} gives these counts no probability.")
+    peak = climb(
+        problem.density, starts[heights.argmax()], covariance + 1e-10 * np.eye(size), hopeless
+    )
+    _refuse_if_hopeless(problem, peak.point)
+    evidence = float(peak.value + np.linalg.slogdet(2 * np.pi * peak.covariance)[1] / 2)
+    if evidence < hopeless:
+        draws = random.multivariate_normal(peak.point, peak.covariance, _FEW)
+        return Posterior(draws, np.full(_FEW, 1 / _FEW), 0.0, "normal", "", evidence)
+    start = peak.point[None], peak.covariance[None]
+    return sample_importance(
+        problem.density, *start, effective_size=effective_size, random=random, rounds=_ROUNDS[:3]
+    )[0]
+
+
 def refined(
     problem: Problem,
     first: Posterior,
@@ -54,17 +83,19 @@ def refined(
     short."""
     if not first.draws.shape[1] or (sampler == "auto" and first.effective_size >= effective_size):
         return first
-    found = first
-    if first.method == "importance" and first.effective_size > 5:
+    found, costly = first, bool(problem.panel.effects)
+    if first.method == "normal" or (first.method == "importance" and first.effective_size > 5):
         [found] = sample_importance(
             problem.density,
             *(first.mean[None], first.covariance[None]),
             effective_size=effective_size,
             random=random,
-            rounds=((0.3, 1), *_ROUNDS[1:]),
+            rounds=((0.3, 1), *_ROUNDS[1 : 4 if costly else None]),
         )
     if sampler == "auto" and found.effective_size > effective_size / 12:
         return replace(found, problem="")
+    if sampler == "auto" and costly:
+        return found
     from popfate.inference.mcmc import sample_mcmc  # slow to import, and seldom needed
 
     chain = sample_mcmc(

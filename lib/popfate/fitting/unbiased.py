@@ -10,6 +10,7 @@ from popfate.fitting.problem import Problem
 from popfate.likelihoods.data import POISSON
 from popfate.likelihoods.lattice import Box, box_around, lattice_likelihood
 from popfate.likelihoods.moment_filter import AFTER, BEFORE
+from popfate.likelihoods.panel import RELEASED, REMOVED
 from popfate.likelihoods.particles import Estimates, particle_filter
 from popfate.simulation.streams import key_from
 
@@ -87,8 +88,12 @@ def _reach(problem: Problem, trace: Array, width: float) -> tuple[Array, Array]:
     earlier_spread[:, first], foreseen[:, first] = 0.0, foreseen[:, first] * ~unknown
     reach = width * np.sqrt(np.maximum(spread, earlier_spread) + foreseen.clip(max=100) / 3 + 0.1)
     seen = np.nan_to_num(panel.counts)
-    lowest = (np.minimum(root, earlier) - reach).clip(0).min(axis=0) ** 2
-    return lowest, np.maximum((np.maximum(root, earlier) + reach).max(axis=0) ** 2, seen + 1)
+    moved = np.roll(panel.moved, 1, axis=0)
+    moved[first] = 0
+    fewest = np.sqrt((earlier**2 - moved[..., REMOVED]).clip(0))
+    most = np.sqrt(earlier**2 + moved[..., RELEASED])
+    lowest = (np.minimum(root, fewest) - reach).clip(0).min(axis=0) ** 2
+    return lowest, np.maximum((np.maximum(root, most) + reach).max(axis=0) ** 2, seen + 1)
 
 
 def _particles(

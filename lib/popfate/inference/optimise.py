@@ -70,6 +70,40 @@ def find_modes(log_density: LogDensity, start: Array, tolerance: float = 1e-6) -
     return Modes(point, value, covariance, converged)
 
 
+def climb(log_density: LogDensity, start: Array, covariance: Array, hopeless: float) -> Modes:
+    """To one mode of a density that is costly or slightly rough, with a standard normal prior.
+
+    Differences are taken most of an sd apart. It gives up on a peak far below `hopeless`.
+    """
+    size, point, only = start.size, start, np.zeros(1, dtype=np.int64)
+    for _ in range(15):
+        root = np.linalg.cholesky(covariance)
+        nearby = evaluate(log_density, (point + 0.6 * _stencil(size) @ root.T)[None], only)
+        value = nearby[0, 0]
+        if not np.isfinite(nearby).all():
+            covariance = covariance / 9
+            continue
+        [slope], [curvature] = _derivatives(nearby, np.full((1, size), 0.6))
+        bends, axes = np.linalg.eigh(curvature)
+        settled, axes = bends.min() > 0.2 and bends.max() < 5, root @ axes
+        widths, turned = np.linalg.eigh((axes / np.abs(bends).clip(0.1)) @ axes.T)
+        covariance = (turned * widths.clip(1e-12, 1.5)) @ turned.T
+        step = covariance @ np.linalg.solve(root.T, slope)
+        step /= max(np.abs(step).max() / 2, 1)
+        trials = np.vstack(
+            [
+                point + np.outer([1, 2, 0.5, 0.2], step),
+                point + 0.6 * root @ _stencil(size)[nearby.argmax()],
+            ]
+        )
+        tried = evaluate(log_density, trials[None], only)[0]
+        if (gain := tried.max() - value) > 0:
+            point, value = trials[tried.argmax()], tried.max()
+        if gain < (1 if settled else 0.1) or value + 10 * gain < hopeless:
+            break
+    return Modes(point, value, covariance, np.isfinite(value))
+
+
 def best_of(log_density: LogDensity, candidates: Array) -> Array:
     """The highest of each problem's candidate starts, given as problem by point by parameter."""
     problems = np.arange(len(candidates))

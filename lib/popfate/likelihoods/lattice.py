@@ -13,12 +13,12 @@ from scipy.special import ndtr
 from popfate.arrays import Array
 from popfate.exact.uniformisation import poisson_weights
 from popfate.jit import kernel
+from popfate.likelihoods.conditions import set_conditions
 from popfate.likelihoods.data import BINOMIAL
 from popfate.likelihoods.mixed_survey import survey_update
-from popfate.likelihoods.moment_filter import set_columns
-from popfate.likelihoods.panel import Panel
+from popfate.likelihoods.panel import RELEASED, REMOVED, Panel
 from popfate.likelihoods.particles import Estimates
-from popfate.simulation.compiled import SCATTER, Process, fill_rates
+from popfate.simulation.compiled import DETECTED, SCATTER, SURVIVAL, Process, fill_rates
 from popfate.simulation.draws import draw_uniform, new_state, seed_state
 from popfate.simulation.threads import in_chunks
 
@@ -110,11 +110,14 @@ def _forward(
             for row in range(start, data.rows[series + 1]):
                 if not total > -np.inf:
                     break
+                if row > start and data.moved[row - 1].any():
+                    _act(p, box, data.moved[row - 1], values[SURVIVAL])
+                    low, high = 0, states
                 p[low : box.windows[row, 0]], p[box.windows[row, 1] : high] = 0.0, 0.0
                 low, high = box.windows[row, 0], box.windows[row, 1]
                 if data.time[row] > time:
-                    if data.columns.shape[1]:
-                        set_columns(data, max(row - 1, start), values)
+                    if data.columns.shape[1] or data.effects:
+                        set_conditions(data, series, row, time, values)
                         rates[low:high, 0] = -1.0
                     for s in range(low, high):
                         if rates[s, 0] < 0:
@@ -127,7 +130,7 @@ def _forward(
                         for s in range(low, high):
                             n = int(box.sizes[s, i])
                             if chances[n] < 0 < p[s]:
-                                chances[n] = _chance(data, row, i, n, values[SCATTER])
+                                chances[n] = _chance(data, row, i, n, values)
                             p[s] *= abs(chances[n])
                         work += 300 * (high - low) ** (1 / species)
                 mass = p[low:high].sum()
@@ -140,6 +143,39 @@ def _forward(
             for i in range(species):
                 found.sizes[draw, series, i] = box.sizes[s, i]
         found.log_likelihood[draw], found.cost[draw] = total, work / _PER_EVENT
+
+
+@kernel
+def _act(p: Array, box: Box, moved: Array, survival: float) -> None:
+    """Remove, and then release, in place. Sizes too small for the removal are lost."""
+    stride = p.size
+    for i in range(box.sizes.shape[1]):
+        top, released, removed = (
+            int(box.sizes[-1, i]),
+            int(moved[i, RELEASED]),
+            int(moved[i, REMOVED]),
+        )
+        stride //= top + 1
+        before = p.copy()
+        p[:] = 0.0
+        for alive in range(released if survival >= 1 else 0, released + 1):
+            ways = (
+                math.lgamma(released + 1)
+                - math.lgamma(alive + 1)
+                - math.lgamma(released - alive + 1)
+            )
+            chance = (
+                (1 - survival) ** (released - alive)
+                if survival <= 0 or survival >= 1
+                else math.exp(
+                    ways + alive * math.log(survival) + (released - alive) * math.log1p(-survival)
+                )
+            )
+            if chance < 1e-14 or (survival <= 0 and alive):
+                continue
+            for s in range(p.size):
+                if removed <= box.sizes[s, i] <= top + removed - alive:
+                    p[s + (alive - removed) * stride] += chance * before[s]
 
 
 @kernel
@@ -180,10 +216,11 @@ def _advance(p: Array, rates: Array, box: Box, low: int, duration: float) -> flo
 
 
 @kernel
-def _chance(data: Panel, row: int, i: int, n: int, scatter: float) -> float:
+def _chance(data: Panel, row: int, i: int, n: int, values: Array) -> float:
+    scatter = values[SCATTER]
     count, fraction, log_factorial = (
         data.counts[row, i],
-        data.fraction[row, i],
+        data.fraction[row, i] * values[DETECTED],
         data.log_factorial[row, i],
     )
     if n == 0 or (data.observation == BINOMIAL and (n < count or fraction == 1)):

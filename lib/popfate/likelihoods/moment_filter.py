@@ -11,11 +11,21 @@ import numpy as np
 
 from popfate.arrays import Array
 from popfate.jit import bare_kernel
-from popfate.likelihoods.data import LOGNORMAL
+from popfate.likelihoods.conditions import exposure, set_conditions
+from popfate.likelihoods.data import BINOMIAL, LOGNORMAL
 from popfate.likelihoods.mixed_survey import Size, survey_update
-from popfate.likelihoods.panel import Panel
+from popfate.likelihoods.panel import RELEASED, REMOVED, Panel
 from popfate.likelihoods.published import poisson_of_gaussian
-from popfate.simulation.compiled import ENVIRONMENT, SCATTER, TIME, Process
+from popfate.likelihoods.slopes import (
+    EARLY,
+    LATE,
+    REGRESSION,
+    Slopes,
+    add_survey,
+    carry_slopes,
+    empty_slopes,
+)
+from popfate.simulation.compiled import DETECTED, ENVIRONMENT, SCATTER, SURVIVAL, TIME, Process
 from popfate.simulation.linear import (
     FACTOR,
     GOAL,
@@ -39,7 +49,7 @@ _SO_FAR = GOAL  # a row that only particles need otherwise
 BEFORE, AFTER, LOG_P, CARRIED = slice(0, 3), slice(3, 6), 6, 7
 # Sizes are held above this many units, so that every count has some probability.
 FLOOR = 1e-9
-_WIDEST = 16.0
+_WIDEST, _NUDGE = 16.0, 1e-5
 
 
 def moment_filter(
@@ -60,10 +70,25 @@ def moment_filter(
 
     def work(first: int, stop: int) -> None:
         part, space = slice(first, stop), (np.empty(species), scratch(process, 7))
-        _filter(process, panel, values[part], published, slots, *space, out[part], trace[part])
+        none = empty_slopes(panel, 0)
+        _filter(
+            process, panel, values[part], published, slots, *space, out[part], trace[part], none
+        )
 
     in_chunks(work, len(values), size=max(20_000 // panel.counts.size, 1))
     return np.where(np.isnan(out), -np.inf, out), trace
+
+
+def filter_with_slopes(process: Process, panel: Panel, values: Array) -> tuple[Array, Slopes]:
+    """On one thread. It writes in `values`."""
+    species, out = panel.counts.shape[1], np.empty(len(values))
+    space, slopes = (np.empty(species), scratch(process, 7)), empty_slopes(panel, len(values))
+    no_rows, no_trace = (
+        np.full(panel.time.size, -1),
+        np.zeros((len(values), 0, species, CARRIED + 1)),
+    )
+    _filter(process, panel, values, False, no_rows, *space, out, no_trace, slopes)
+    return out, slopes
 
 
 @bare_kernel
@@ -77,7 +102,9 @@ def _filter(
     w: Array,
     out: Array,
     trace: Array,
+    s: Slopes,
 ) -> None:
+    leaning = len(s.own) > 0
     for draw in range(len(all_values)):
         values, total = all_values[draw], 0.0
         for series in range(data.start_time.size):
@@ -86,26 +113,47 @@ def _filter(
                 for j in range(n.size):
                     w[_LOGNORMAL, i, j] = w[_GAMMA, i, j] = 0.0
                 _set(p, n, w, i, (data.start[series, i], data.start_sd[series, i] ** 2, 0.0))
+                for e in range(s.now.shape[1]):
+                    s.now[i, e] = 0.0
             for row in range(first, data.rows[series + 1]):
                 for i in range(n.size):
                     w[VECTORS, _SO_FAR, i] = 1.0
+                if row > first:
+                    total += _act(p, data, row - 1, n, values, w, s)
                 if data.time[row] > time:
-                    set_columns(data, max(row - 1, first), values)
+                    set_conditions(data, series, row, time, values)
+                    for period in range(s.exposures.size * leaning):
+                        s.exposures[period] = exposure(data, series, period, time, data.time[row])
                     spread = survey_spread(p, data, row, values, data.time[row] - time)
-                    _propagate(p, n, values, w, time, data.time[row], spread)
+                    _propagate(p, n, values, w, time, data.time[row], spread, s)
                     time = data.time[row]
                 for i in range(n.size):
                     before, log_p, count = _size(p, n, w, i), 0.0, data.counts[row, i]
+                    fraction = data.fraction[row, i] * values[DETECTED]
                     if np.isnan(count):
                         pass
                     elif published and (row > first or not data.start_sd[series, i]):
-                        mean = data.fraction[row, i] * before[0]
+                        mean = fraction * before[0]
                         variance = max(mean**2 * (before[1] + before[2]), 1e-9)
                         log_p = poisson_of_gaussian(count, mean, variance)
                     else:
-                        survey = count, data.fraction[row, i], data.observation
+                        survey = count, fraction, data.observation
                         errors = values[SCATTER], data.detection_limit[i]
-                        log_p, after = survey_update(before, *survey, *errors)
+                        nudged, after = 0.0, before
+                        for k in range(leaning, -1, -1):  # one call, since each is compiled in
+                            size, nudged = (
+                                (before[0] * (1 + k * _NUDGE), before[1], before[2]),
+                                log_p,
+                            )
+                            log_p, after = survey_update(size, *survey, *errors)
+                        if leaning:
+                            variance = max(w[_LOGNORMAL, i, i] + w[_GAMMA, i, i], 1e-300)
+                            for j in range(n.size):
+                                shared = w[_LOGNORMAL, j, i] + w[_GAMMA, j, i]
+                                s.ends[REGRESSION, j] = 1.0 if j == i else shared / variance
+                            score = (nudged - log_p) / _NUDGE
+                            leans = _leaning(p, before, after, survey, errors[0], score)
+                            add_survey(s, draw, series, i, *leans)
                         _update(p, n, w, i, after)
                     if data.observation != LOGNORMAL and count > 0:
                         log_p -= data.log_factorial[row, i]
@@ -121,9 +169,60 @@ def _filter(
 
 
 @bare_kernel
-def set_columns(data: Panel, row: int, values: Array) -> None:
-    for c in range(data.columns.shape[1]):
-        values[values.size - data.columns.shape[1] + c] = data.columns[row, c]
+def _act(p: Process, data: Panel, row: int, n: Array, values: Array, w: Array, s: Slopes) -> float:
+    """Remove, and then release. Returns the log chance that there were enough to remove."""
+    log_p, survival = 0.0, values[SURVIVAL]
+    for i in range(n.size):
+        released, removed = data.moved[row, i, RELEASED], data.moved[row, i, REMOVED]
+        if not released + removed:
+            continue
+        before, left = n[i], n[i] - removed
+        sd = (before + p.unit) * math.sqrt(max(w[_LOGNORMAL, i, i] + w[_GAMMA, i, i], 1e-18))
+        if removed and left < 6 * sd:  # a normal, cut off below
+            z = max((left + p.unit / 2) / sd, -30.0)
+            enough = math.erfc(-z / math.sqrt(2)) / 2
+            log_p += math.log(enough)
+            left += sd * math.exp(-(z**2) / 2) / (math.sqrt(2 * math.pi) * enough)
+        n[i] = max(left, FLOOR * p.unit) + survival * released
+        ratio = min((before + p.unit) / (n[i] + p.unit), 5.0)
+        for j in range(n.size):
+            for matrix in (_LOGNORMAL, _GAMMA):
+                w[matrix, i, j] *= ratio
+                w[matrix, j, i] *= ratio
+        w[_GAMMA, i, i] += p.whole * released * survival * (1 - survival) / (n[i] + p.unit) ** 2
+        w[VECTORS, _SO_FAR, i] *= ratio
+        for e in range(s.now.shape[1]):
+            s.now[i, e] *= ratio
+    return log_p
+
+
+@bare_kernel
+def _leaning(
+    p: Process,
+    before: Size,
+    after: Size,
+    survey: tuple[float, float, int],
+    scatter: float,
+    score: float,
+) -> tuple[float, float, float]:
+    """From a survey's score in log size: its score and information in x, and the share of a
+    departure in x that it leaves."""
+    (count, fraction, observation), centre = survey, before[0]
+    doubt, error, least = before[1] + math.log1p(before[2]), scatter**2, 1e-12
+    if observation != LOGNORMAL:
+        error += (1 - fraction * (observation == BINOMIAL)) / (fraction * centre)
+        least = 0.16 / (fraction * centre) ** 2
+    information = 1 / max(before[1] + before[2] + error, least)
+    left = error / max(doubt + error, 1e-300)
+    if observation == LOGNORMAL and count == 0:  # it says little of a size far below the limit
+        matters = min(abs(score) / math.sqrt(information), 1.0)
+        information, left = information * matters, 1 - (1 - left) * matters
+    stretch = 1 + p.unit / centre
+    return (
+        score * stretch,
+        information * stretch**2,
+        left * stretch * after[0] / (after[0] + p.unit),
+    )
 
 
 @bare_kernel
@@ -192,7 +291,14 @@ def _carry(w: Array, matrix: int, species: int) -> None:
 
 @bare_kernel
 def _propagate(
-    p: Process, n: Array, values: Array, w: Array, time: float, stop: float, spread: float
+    p: Process,
+    n: Array,
+    values: Array,
+    w: Array,
+    time: float,
+    stop: float,
+    spread: float,
+    s: Slopes,
 ) -> None:
     species, gap, shocks = n.size, stop - time, values[ENVIRONMENT] ** 2
     values[TIME] = time
@@ -200,6 +306,7 @@ def _propagate(
     while time < stop:
         h = min(stop - time, 1 / pace(p, values, w, gap, spread))
         for i in range(species):
+            s.ends[EARLY, i] = n[i] / (n[i] + p.unit)
             for j in range(species):
                 w[_SHOCKS, i, j] = (i == j) * shocks * (n[i] / (n[i] + p.unit)) ** 2
                 w[_EVENTS, i, j], w[_NOW, i, j] = w[NOISE, i, j], w[SLOPE, i, j]
@@ -212,8 +319,11 @@ def _propagate(
         _transition(w, species, h)
         for i in range(species):
             w[VECTORS, _SO_FAR, i] *= w[_CARRY, i, i]
+            s.ends[LATE, i] = n[i] / (n[i] + p.unit)
             for j in range(species):
                 w[_NOW, i, j] = (i == j) * shocks * (n[i] / (n[i] + p.unit)) ** 2
+        if len(s.own):
+            carry_slopes(s, w[_CARRY], h)
         _gather(w, _LOGNORMAL, _SHOCKS, _NOW, species, h)
         _gather(w, _GAMMA, _EVENTS, NOISE, species, h)
 

@@ -13,6 +13,27 @@ from popfate.likelihoods.data import LOGNORMAL, OBSERVATIONS, Surveys
 START_SD = 2.0
 
 
+RELEASED, REMOVED = range(2)
+
+
+def action_names(species: int) -> list[str]:
+    """Of the columns in `conditions`. No formula can have such a name."""
+    return [f"{action} {i}" for i in range(species) for action in ("released", "removed")]
+
+
+def actions_in(conditions: pd.DataFrame, species: int) -> Array:
+    """Row by species by RELEASED and REMOVED."""
+    listed = conditions.reindex(columns=action_names(species)).fillna(0)
+    return np.array(listed, dtype=float, order="C").reshape(-1, species, 2)
+
+
+def from_nothing(series: Array, seen: Array, released: Array) -> Array:
+    """Series by species, from sorted rows by species: whether a release comes before any
+    sighting."""
+    none_yet = pd.DataFrame(seen).groupby(series).cumsum().to_numpy() == 0
+    return pd.DataFrame(none_yet & (released > 0)).groupby(series).any().to_numpy()
+
+
 class Panel(NamedTuple):
     """A row per series and time, and one more for each repeated survey."""
 
@@ -21,12 +42,18 @@ class Panel(NamedTuple):
     fraction: Array
     log_factorial: Array
     columns: Array  # row by column of the model; each holds until the next row
+    moved: Array  # row by species by RELEASED and REMOVED, just after the row's survey
     rows: Array  # bounds of each series' rows
     start_time: Array
     start: Array  # series by species: the size, or its prior's median
     start_sd: Array  # 0 where the size is known
+    start_number: Array  # of the series, which finds its own effects
+    start_date: Array  # the series' time 0 on the calendar that all share
     observation: int
     detection_limit: Array  # by species: a lognormal zero is a value somewhere below this
+    # Where series differ, the values end in this many more. See `conditions.py`.
+    effects: int = 0
+    edges: Array = np.empty(0)  # of the periods whose shocks all series share
 
     @property
     def series(self) -> Array:
@@ -53,7 +80,8 @@ def panel_of(
     """The panel, and each survey's row in it.
 
     `species` numbers each survey's, and `known` holds their sizes at time 0, or NaN. `conditions`
-    has a series, a time and the model's columns, also for times with no survey.
+    has a series, a time, the model's columns and any releases and removals, also for times with no
+    survey.
     """
     keys = pd.DataFrame({"series": surveys.series, "time": surveys.time})
     keys["repeat"] = keys.groupby(["series", "time", species]).cumcount()
@@ -72,17 +100,27 @@ def panel_of(
     first = pd.DataFrame(seen).groupby(rows.series.to_numpy()).first().to_numpy()
     # A species that a series never lists, although others do, was not put in it.
     absent = np.isnan(first) & ~np.isnan(first).all(axis=0)
+    moved = actions_in(rows, known.size)
+    moved[rows.duplicated(["series", "time"], keep="last")] = 0
+    absent |= from_nothing(rows.series.to_numpy(), counts > 0, moved[..., RELEASED]) & np.isnan(
+        known
+    )
     start = np.where(absent, 0.0, np.where(np.isnan(known), first, known))
     panel = Panel(
         time,
         counts,
         fraction,
         gammaln(counts + 1),
-        np.array(rows.drop(columns=list(keys)), dtype=float, order="C"),
+        np.array(
+            rows.drop(columns=[*keys, *action_names(known.size)], errors="ignore"), float, order="C"
+        ),
+        moved,
         bounds,
         time[bounds[:-1]] * np.isnan(known).all(),
         np.ascontiguousarray(start),
         np.ascontiguousarray(START_SD * (np.isnan(known) & ~absent)),
+        np.arange(len(start)),
+        np.zeros(len(start)),
         kind,
         limit,
     )

@@ -11,10 +11,11 @@ import numpy as np
 
 from popfate.arrays import Array
 from popfate.jit import bare_kernel
+from popfate.likelihoods.conditions import set_conditions
 from popfate.likelihoods.data import BINOMIAL, LOGNORMAL
-from popfate.likelihoods.moment_filter import set_columns, survey_spread
-from popfate.likelihoods.panel import Panel
-from popfate.simulation.compiled import ENVIRONMENT, SCATTER, TIME, Process
+from popfate.likelihoods.moment_filter import survey_spread
+from popfate.likelihoods.panel import RELEASED, REMOVED, Panel
+from popfate.simulation.compiled import DETECTED, ENVIRONMENT, SCATTER, SURVIVAL, TIME, Process
 from popfate.simulation.draws import draw_uniform, new_state, seed_state
 from popfate.simulation.linear import (
     COST,
@@ -32,7 +33,14 @@ from popfate.simulation.linear import (
     log_slope,
     scratch,
 )
-from popfate.simulation.stepping import make_whole, shake, steered_normal, step, step_pace
+from popfate.simulation.stepping import (
+    make_whole,
+    shake,
+    steered_normal,
+    step,
+    step_pace,
+    survivors,
+)
 from popfate.simulation.threads import in_chunks
 
 # The plan of an interval is step by species by these. It follows the particles' centre.
@@ -88,12 +96,14 @@ def _filter(
             for row in range(start, end):
                 if not total > -np.inf:
                     break
-                set_columns(data, max(row - 1, start), values)
+                if row > start:
+                    _act(p, data.moved[row - 1], cloud, weights, values[SURVIVAL], state)
+                set_conditions(data, series, row, time, values)
                 steps = _plan(p, data, row, time, cloud, weights, spare[0], values, plan, w)
                 for k in range(weights.size):
                     if weights[k] > -np.inf:
                         weights[k] += _move(p, cloud[k], values, plan, steps, time, w, state)
-                        weights[k] += _survey(p, data, row, cloud[k], values[SCATTER], state)
+                        weights[k] += _survey(p, data, row, cloud[k], values, state)
                 total += _resample(cloud, spare, weights, row == end - 1, state)
                 time = data.time[row]
             chosen = int(draw_uniform(state) * weights.size)
@@ -104,12 +114,23 @@ def _filter(
 
 
 @bare_kernel
-def _target(data: Panel, row: int, i: int, scatter: float) -> tuple[float, float]:
+def _act(
+    p: Process, moved: Array, cloud: Array, weights: Array, survival: float, state: Array
+) -> None:
+    for i in range(cloud.shape[1]):
+        for k in range(weights.size if moved[i, RELEASED] + moved[i, REMOVED] else 0):
+            if cloud[k, i] < moved[i, REMOVED]:
+                weights[k] = -np.inf
+            cloud[k, i] += survivors(p, moved[i, RELEASED], survival, state) - moved[i, REMOVED]
+
+
+@bare_kernel
+def _target(data: Panel, row: int, i: int, values: Array) -> tuple[float, float]:
     """The log size that a count suggests, and its variance: infinite if it suggests none."""
-    count, fraction = data.counts[row, i], data.fraction[row, i]
+    count, fraction = data.counts[row, i], data.fraction[row, i] * values[DETECTED]
     if not count > 0:
         return 0.0, np.inf
-    variance = scatter**2
+    variance = values[SCATTER] ** 2
     if data.observation != LOGNORMAL:
         variance += ((1 - fraction * (data.observation == BINOMIAL)) * count + 0.2) / count**2
     return math.log(count / fraction), _CAUTION * variance
@@ -125,7 +146,7 @@ def _start(
         n[i], v[SHIFT, i] = data.start[series, i], 0.0
         for j in range(i + 1):
             w[ROOT, i, j] = (i == j) * data.start_sd[series, i] ** 2
-        v[GOAL, i], variance = _target(data, row, i, values[SCATTER])
+        v[GOAL, i], variance = _target(data, row, i, values)
         v[PRECISION, i] = 0.0 if gap else 1 / variance
     return shake(n, w, state)
 
@@ -173,7 +194,7 @@ def _plan(
             plan[steps, i, _PATH] = math.log(max(n[i], floor))
         time = stop if left == 1 else time + h
     for i in range(n.size):
-        target, variance = _target(data, row, i, values[SCATTER])
+        target, variance = _target(data, row, i, values)
         miss, carried = target - plan[steps, i, _PATH], 1.0
         for k in range(steps, -1, -1):
             plan[k, i, _GOAL] = plan[k, i, _PATH] + miss / carried
@@ -214,11 +235,11 @@ def _move(
 
 
 @bare_kernel
-def _survey(p: Process, data: Panel, row: int, n: Array, scatter: float, state: Array) -> float:
+def _survey(p: Process, data: Panel, row: int, n: Array, values: Array, state: Array) -> float:
     """Make the sizes whole, and return the log-probability of the row's counts."""
-    total = 0.0
+    total, scatter = 0.0, values[SCATTER]
     for i in range(n.size):
-        count, fraction = data.counts[row, i], data.fraction[row, i]
+        count, fraction = data.counts[row, i], data.fraction[row, i] * values[DETECTED]
         if data.observation == BINOMIAL and fraction == 1 and count >= 0:
             total += np.log(max(1 - abs(n[i] - count), 0.0))  # the chance of rounding to the count
             n[i] = count

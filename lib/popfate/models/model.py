@@ -35,7 +35,15 @@ PRIORS = {
 # What priors may know of the counts.
 SCALES = ("gap", "span", "largest", "typical")
 # Parameters that mean something without being in a rate, and their values where a model lacks them.
-SPECIAL = {"environment_sd": 0.0, "survey_sd": 0.0}
+SPECIAL = {
+    "environment_sd": 0.0,
+    "survey_sd": 0.0,
+    "release_survival": 1.0,
+    "share_detected": 1.0,
+    "capacity_spread": 0.0,
+    "growth_spread": 0.0,
+    "shared_sd": 0.0,
+}
 _KEYS = ("about", "weight", "census", "species", "terms", "events", "parameters")
 
 

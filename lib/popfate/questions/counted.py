@@ -7,11 +7,15 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from popfate.errors import InputError, require_number
+from popfate.errors import InputError, require_choice, require_number
 from popfate.fitting.fit import Effort, Fit, fit_models
+from popfate.fitting.pooling import pooled
 from popfate.fitting.problem import Problem, suited
+from popfate.fitting.programme import in_programme
+from popfate.fitting.surroundings import persists
 from popfate.models.files import built_in_names
 from popfate.models.model import SPECIAL, Model, suggestion
+from popfate.questions.result import described
 from popfate.tables.counts import Counts
 
 OneModel: TypeAlias = str | Path | Model
@@ -19,6 +23,7 @@ Models: TypeAlias = OneModel | Sequence[OneModel] | None
 
 # The largest count up to which a model of complete counts joins the default set.
 _FEW = 50
+POOLS, _MOST_POOLED = ("auto", "full", "partial"), 50_000
 
 
 def is_file(model: Any) -> bool:
@@ -57,7 +62,14 @@ def by_default(models: list[Model], counts: Counts) -> list[Model]:
         census = counts.observation == "binomial"
         changed = {"open": 0.0005, "gompertz": 0.12} if census else {"open": 0, "gompertz": 0.35}
     repeats = surveys.with_repeats_pooled().time.size < surveys.time.size
-    if changed or repeats or surveys.count.max() > _FEW or (surveys.fraction < 1).any():
+    if (
+        changed
+        or repeats
+        or counts.has("released")
+        or counts.has("removed")
+        or surveys.count.max() > _FEW
+        or (surveys.fraction < 1).any()
+    ):
         changed["steady"] = 0
     models = [m.weighing(changed[m.name]) if m.name in changed else m for m in models]
     return [model for model in models if model.weight]
@@ -78,6 +90,8 @@ class Fitter:
     scatter: bool | None
     effort: Effort
     random: np.random.Generator
+    pool: str = "full"
+    release_survival: bool = False
 
     @classmethod
     def of(
@@ -87,10 +101,12 @@ class Fitter:
         scatter: bool | None,
         effort: Effort,
         seed: int,
+        pool: str = "full",
+        release_survival: bool = False,
     ) -> "Fitter":
-        return cls(
-            observation, environment, scatter, effort.checked(seed), np.random.default_rng(seed)
-        )
+        effort, random = effort.checked(seed), np.random.default_rng(seed)
+        pool = require_choice("--pool", pool, POOLS)
+        return cls(observation, environment, scatter, effort, random, pool, release_survival)
 
     def fit(self, models: Sequence[Model], counts: Counts, effort: Effort | None = None) -> Fit:
         whole, effort = self.observation != "lognormal", effort or self.effort
@@ -101,12 +117,14 @@ class Fitter:
             model = suited(
                 model, self.observation, environment=environment, scatter=self.scatter, whole=whole
             )
+            model = in_programme(model, counts, self.release_survival)
             problems.append(Problem(model, counts, whole=whole))
             if effort.likelihood == "exact" and not problems[-1].has_lattice:
                 raise InputError(
                     "--likelihood exact needs whole counts, and a model with no environmental "
                     "noise and no t in its rates. Use --likelihood particle."
                 )
+        problems = with_pooling(problems, self.pool, self.environment, effort.likelihood)
         return fit_models(problems, effort, self.random)
 
     def settings(self, fit: Fit) -> dict[str, Any]:
@@ -114,7 +132,56 @@ class Fitter:
             "observation": self.observation,
             "environment": fit.best.problem.model.has("environment_sd"),
             "columns": fit.counts.columns,
+            "pool": self.pool,
         }
+
+
+def with_pooling(
+    alike: list[Problem], pool: str, environment: bool | None, likelihood: str
+) -> list[Problem]:
+    """`auto` weighs each model with its series alike against it with its series differing."""
+    several, plain = len(alike[0].counts.labels) > 1, likelihood in ("exact", "published")
+    if pool == "partial" and plain:
+        raise InputError(f"--pool partial cannot take --likelihood {likelihood}.")
+    if pool == "full" or plain or not several:
+        return alike
+    if alike[0].panel.time.size > _MOST_POOLED:
+        raise InputError(
+            f"Series can differ in tables of up to {_MOST_POOLED:,} surveys. Use --pool full, or "
+            "--by."
+        )
+    differing = [
+        pooled(one, environment is not False)
+        for one in alike
+        if not one.model.census or len(alike) == 1
+    ]
+    return [*alike * (pool == "auto"), *differing]
+
+
+def programme_notes(fit: Fit) -> list[str]:
+    counts, problem, notes = fit.counts, fit.best.problem, []
+    if counts.has("released") or counts.has("removed"):
+        notes.append(
+            "Removals, and then releases, act just after their row's survey. A series with a "
+            "release "
+            "before any sighting starts from nothing."
+        )
+    if "share_detected" in fit.names:
+        found = fit.estimate("share_detected", median=True)
+        notes.append(
+            f"No --fraction was given, so the share that a survey finds was fitted: "
+            f"{described(found)}."
+        )
+    past = problem.panel.of_series(0).columns
+    for driver in counts.drivers:
+        if driver.name in problem.model.columns:
+            slow = persists(past)[problem.model.columns.index(driver.name)]
+            ahead = "keeps its last value" if slow else "is drawn from its past values"
+            notes.append(
+                f"{driver.label} holds from each row to the next, with blanks filled by straight "
+                f"lines. In a forecast it {ahead}, unless a scenario sets it."
+            )
+    return notes
 
 
 def zero_warning(counts: Counts) -> list[str]:

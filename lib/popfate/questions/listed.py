@@ -26,7 +26,7 @@ from popfate.tables.read import read_table
 from popfate.tables.table import Table
 
 _READING = {field.name: field.type for field in fields(Options)}
-_AS_TEXT = {"links": str, "model": str | list[str]}
+_AS_TEXT = {"links": str, "scenario": str, "model": str | list[str]}
 _STATISTICS = ["estimate", "sd", "lower", "upper"]
 _LENIENT = ConfigDict(coerce_numbers_to_str=True, arbitrary_types_allowed=True)
 
@@ -86,7 +86,11 @@ class Listed:
     @property
     def files(self) -> list[str]:
         models = np.atleast_1d(self.options.get("model") or []).tolist()
-        return [self.file, *filter(None, [self.options.get("links")]), *filter(is_file, models)]
+        return [
+            self.file,
+            *filter(None, map(self.options.get, ("links", "scenario"))),
+            *filter(is_file, models),
+        ]
 
     @property
     def entry(self) -> dict[str, Any]:

@@ -18,7 +18,9 @@ from popfate.models.formula import Formula
 from popfate.models.model import SPECIAL, Model
 
 # The values that rates take are these, the other parameters, and then the table's columns.
-TIME, ENVIRONMENT, SCATTER = range(3)
+TIME, ENVIRONMENT, SCATTER, SURVIVAL, DETECTED, CAPACITY_SD, GROWTH_SD, SHARED_SD = range(8)
+# A parameter that stands for the push. Without it, the push adds births or deaths of its own.
+PUSH = "push_on_growth"
 _DOUBLE = ir.DoubleType()
 _SIGNATURE = ir.FunctionType(ir.VoidType(), [_DOUBLE.as_pointer()] * 3)
 
@@ -43,15 +45,31 @@ def value_rows(model: Model, values: Mapping[str, Any], count: int) -> Array:
     return np.column_stack([np.broadcast_to(known[name], count) for name in value_names(model)])
 
 
-def process_of(model: Model, negligible: float | None = None) -> Process:
-    """Of individuals; or of densities, given one that is `negligible`."""
-    events = tuple(
-        (event.rate, tuple(change))
-        for event, change in zip(model.events.values(), model.changes.tolist(), strict=True)
-    )
-    whole = negligible is None
-    _, address = _compile(events, tuple(model.species), tuple(value_names(model)), whole)
-    return Process(address, model.changes, float(negligible or 1), whole, "t" in model.used)
+def process_of(model: Model, negligible: float | None = None, pooled: bool = False) -> Process:
+    """Of individuals; or of densities, given one that is `negligible`.
+
+    If `pooled`, the values go on with a site's room, and a push on each species' growth per head.
+    """
+    rates, changes = [event.rate for event in model.events.values()], model.changes
+    species, names, whole = tuple(model.species), value_names(model), negligible is None
+    if pooled:
+        names += ["the room", *(f"push on {name}" for name in species)]
+        rates = [("*", "the room", _per_room(rate, species)) for rate in rates]
+    if pooled and PUSH not in model.used:
+        rates += [("*", ("*", s, n), f"push on {n}") for s in (1.0, -1.0) for n in species]
+        changes = np.vstack([changes, np.eye(len(species)), -np.eye(len(species))])
+    events = tuple(zip(rates, map(tuple, changes.tolist()), strict=True))
+    _, address = _compile(events, species, tuple(names), whole)
+    return Process(address, changes, float(negligible or 1), whole, "t" in model.used)
+
+
+def _per_room(part: Formula, species: tuple[str, ...]) -> Formula:
+    """A site with k times the room has rates k a(n / k), whatever the model calls its capacity."""
+    if isinstance(part, tuple):
+        return (part[0], *(_per_room(one, species) for one in part[1:]))
+    if part == PUSH:
+        return f"push on {species[0]}"
+    return ("/", part, "the room") if part in species else part
 
 
 @cache

@@ -75,7 +75,6 @@ def _from_file(
             value_rows(model, values, replicates),
             np.tile(start, (replicates, 1)),
             grid,
-            np.empty((grid.size, 0)),
             key_from(seed),
         ).sizes
         if not (sizes < LARGEST).all():

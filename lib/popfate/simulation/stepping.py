@@ -133,6 +133,22 @@ def make_whole(size: float, state: Array) -> float:
 
 
 @bare_kernel
+def survivors(p: Process, released: float, survival: float, state: Array) -> float:
+    """Binomial; for a large release, normal."""
+    if survival >= 1 or not p.whole or not released:
+        return survival * released
+    if released > _MANY_EVENTS:
+        sd = math.sqrt(released * survival * (1 - survival))
+        return min(
+            max(np.floor(survival * released + sd * draw_normal(state) + 0.5), 0.0), released
+        )
+    alive = 0.0
+    for _ in range(int(released)):
+        alive += draw_uniform(state) < survival
+    return alive
+
+
+@bare_kernel
 def _events(p: Process, n: Array, values: Array, w: Array, h: float, state: Array) -> float:
     """Gillespie's algorithm, with each rate multiplied by exp(TILT . change).
 

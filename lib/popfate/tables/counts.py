@@ -14,7 +14,14 @@ from popfate.arrays import Array
 from popfate.errors import InputError, require_choice, require_number
 from popfate.likelihoods.data import Surveys
 from popfate.models.model import Model
-from popfate.tables.for_models import driver_columns, read_conditions, species_numbers, with_species
+from popfate.tables.actions import action_columns, check_actions, read_actions
+from popfate.tables.for_models import (
+    Driver,
+    find_drivers,
+    read_conditions,
+    species_numbers,
+    with_species,
+)
 from popfate.tables.names import SUMMARY_WORDS, folded, name_and_unit, natural_order
 from popfate.tables.quantities import read_celsius, read_fractions
 from popfate.tables.read import Source, read_table
@@ -41,27 +48,45 @@ class Counts:
     origins: Array | None  # for dates, the day numbers from which time is counted
     species: Array  # of each survey, numbered as the model lists them
     places: Array  # each survey's row in its file
-    conditions: pd.DataFrame  # series, time, and the columns that a model uses
+    conditions: pd.DataFrame  # series, time, the columns that a model uses, releases and removals
+    drivers: Sequence[Driver] = ()
+    dates: Array | None = None  # each series' own origin
+    fraction_known: bool = True
 
     @property
     def gaps(self) -> Array:
         """The times between one known or surveyed size and the next."""
         time, first = self.surveys.time, self.surveys.bounds[:-1]
         gaps = np.diff(time, prepend=0.0)
-        gaps[first] = 0 if self.n0 is None else time[first]
+        gaps[first] = time[first] - self._starts
         return gaps[gaps > 0]
+
+    @property
+    def _starts(self) -> Array:
+        """When each series' size was first known or surveyed."""
+        first = self.surveys.time[self.surveys.bounds[:-1]]
+        if self.n0 is not None or not self.has("released"):
+            return first * (self.n0 is None)
+        stocked = self.conditions[self.conditions.filter(like="released ").any(axis=1)]
+        return np.fmin(
+            first, stocked.groupby("series").time.min().reindex(range(first.size)).to_numpy()
+        )
+
+    def has(self, action: str) -> bool:
+        return bool(self.conditions.filter(like=f"{action} ").to_numpy().any())
 
     @cached_property
     def scales(self) -> dict[str, float]:
         """What priors may know. The usual gap is that in which most of the time passes."""
         gaps, sizes = np.sort(self.gaps), self.surveys.size
         seen = np.r_[sizes[sizes > 0], [self.n0] if self.n0 else []]
-        seen = seen if seen.size else np.ones(1)
+        released = self.conditions.filter(like="released ").to_numpy().max(initial=0)
+        seen = seen if seen.size else np.array([released or 1])
         longer = np.searchsorted(np.cumsum(gaps), gaps.sum() / 2)
         return {
             "gap": float(min(gaps[longer], gaps[int(0.9 * gaps.size)])),
             "span": self.span,
-            "largest": float(seen.max()),
+            "largest": float(max(seen.max(), released)),
             "typical": float(np.exp(np.log(seen).mean())),
         }
 
@@ -69,7 +94,7 @@ class Counts:
     def span(self) -> float:
         """The length of the longest series."""
         time, bounds = self.surveys.time, self.surveys.bounds
-        return float((time[bounds[1:] - 1] - (time[bounds[:-1]] if self.n0 is None else 0)).max())
+        return float((time[bounds[1:] - 1] - self._starts).max())
 
     def of_series(self, chosen: Array) -> "Counts":
         rows, surveys = chosen[self.surveys.series], self.surveys
@@ -82,6 +107,7 @@ class Counts:
             labels=np.array(self.labels)[chosen].tolist(),
             species=self.species[rows],
             places=self.places[rows],
+            dates=None if self.dates is None else self.dates[chosen],
             conditions=kept.assign(series=(np.cumsum(chosen) - 1)[kept.series]),
         )
 
@@ -140,16 +166,28 @@ def read_counts(
     observation: str,
     with_temperature: bool = False,
     models: Sequence[Model] = (),
+    covariates: Sequence[str] | str | None = None,
+    one_calendar: bool = False,
 ) -> Counts:
-    """`models` say which species and columns to read. They must share their species."""
+    """`models` say which species and columns to read. They must share their species.
+
+    With `one_calendar`, dates count from the table's first, and not from each series' own.
+    """
     whole = require_choice("--observation", observation, OBSERVATIONS) != "lognormal"
     if n0 is not None and require_number("--n0", n0, above=0, at_most=_LARGEST) % 1 and whole:
         raise InputError(f"--n0 must be a whole number of individuals, not {n0:g}.")
     if fraction is not None:
         require_number("--fraction", fraction, above=0, at_most=1)
     table, kinds = read_table(source, **reading), list(models[0].species) if models else ["n"]
-    drivers = driver_columns(table, models)
-    table = as_long(with_species(table, kinds), "count", "series", besides=list(drivers.values()))
+    drivers = find_drivers(
+        table, models, [covariates] if isinstance(covariates, str) else covariates or []
+    )
+    actions = {} if with_temperature else action_columns(table)
+    table, besides = with_species(table, kinds), [driver.header for driver in drivers]
+    long = as_long(table, "count", "series", besides=[*besides, *actions.values()])
+    if not long.candidates("count"):  # then a harvest may be the count
+        long, actions = as_long(table, "count", "series", besides=besides), {}
+    table = long
     counted = table.require("count")
     surveyed = ~table.missing(counted)
     if not surveyed.any():
@@ -159,7 +197,8 @@ def read_counts(
     names = table.joined_labels(naming) if naming else np.full(surveyed.size, "1", dtype=object)
     heat = table.require("temperature") if with_temperature else None
     # A row with no count may still mark the date on which its series began.
-    times = read_times(table, names + table.labels(heat) if heat else names)
+    own_start = names + table.labels(heat) if heat else names
+    times = read_times(table, np.zeros(names.size) if one_calendar else own_start)
     every_row = table, names
     table, names, time = table.keep(surveyed), names[surveyed], times.values[surveyed]
     table.refuse(times.columns[0], np.isnan(time), "is missing, but a count needs its time.")
@@ -182,13 +221,19 @@ def read_counts(
     share = np.ones(time.size) if fractions is None else fractions
     order = np.lexsort((share, count, species, time, series))
     surveys = Surveys(series[order], time[order], count[order], share[order])
-    columns |= drivers
+    columns |= {d.label if d.is_covariate else d.name: d.header for d in drivers} | actions
     if heat:
         conditions = pd.DataFrame({"series": series, "time": time, "temperature": celsius})
         conditions = conditions.drop_duplicates()
     else:
         numbers = pd.Index(labels).get_indexer(every_row[1])
-        conditions = read_conditions(every_row[0], numbers, times.values, drivers)
+        moved = read_actions(every_row[0], actions, kinds, whole)
+        most = np.full((surveyed.size, len(kinds)), np.nan)
+        exact = (observation == "binomial") & (share == 1)
+        generous = 3 * (count + (3 * np.sqrt(count) + 5) * whole) / share
+        most[surveyed, species] = np.where(exact, count, generous)
+        check_actions(every_row[0], actions, moved, numbers, times.values, most)
+        conditions = read_conditions(every_row[0], numbers, times.values, drivers, moved)
 
     used = ", ".join(f"{role} = {column}" for role, column in columns.items())
     notes = [
@@ -199,7 +244,7 @@ def read_counts(
     ]
     if not surveyed.all():
         notes.append(f"Rows with no count, taken as not surveyed: {(~surveyed).sum():,}.")
-    if fractions is None:
+    if fractions is None and not actions:
         notes.append("No fraction was given, so it is 1: sizes are on the scale of the counts.")
     rows = pd.DataFrame({"series": series, "time": time, "species": species})
     if repeats := int(rows.duplicated().sum()):
@@ -227,6 +272,9 @@ def read_counts(
         species[order],
         table.places.row.to_numpy()[order],
         conditions,
+        drivers,
+        None if times.origins is None else times.origins[surveyed][order][surveys.bounds[:-1]],
+        fractions is not None,
     )
     _check_fit_is_possible(table, counts, time, times.columns[0])
     if observation == "binomial":
@@ -320,7 +368,7 @@ def _check_fit_is_possible(table: Table, counts: Counts, time: Array, column: st
                 f"--n0 is the size at time 0, but the surveys in {table.name} start at "
                 f"{time.min():g}. Count time from the introduction, or drop --n0."
             )
-    elif not counts.surveys.count.any():
+    elif not counts.surveys.count.any() and not counts.has("released"):
         raise InputError(f"{table.name}: every count is 0. Give the starting size with --n0.")
     if not counts.gaps.size:
         raise InputError(f"{table.name}: a rate needs a series with surveys at two or more times.")

@@ -33,6 +33,9 @@ _NAMES = {
     "species": "species sp spp taxon",
     "last_seen": "lastseen lastsighting lastpresent lastobserved",
     "present": "present presence alive seen occupied detected",
+    "released": "released releases stocked",
+    "removed": "removed removals harvested culled",
+    "scenario": "scenario plan option",
     "consumer": "consumer predator",
     "food": "food prey resource",
 }

@@ -28,7 +28,9 @@ _TIME_HEADER = re.compile(rf"(?:(x|t|time|w|{_UNIT})[ _.]*)?(\d+(?:[.,]\d+)?) ?(
 PRESENT = {"yes", "y", "true", "t", "present", "p", "x", "+", "alive", "seen"}
 ABSENT = {"no", "n", "false", "f", "absent", "a", "extinct", "dead"}
 _ROLE_NAMES = {
-    name for role in USUAL_NAMES.keys() - {"consumer", "food"} for name in USUAL_NAMES[role]
+    name
+    for role in USUAL_NAMES.keys() - {"consumer", "food", "released", "removed", "scenario"}
+    for name in USUAL_NAMES[role]
 }
 _STATISTICS = SUMMARY_WORDS | {"avg", "median", "sd", "stdev", "se", "sem", "variance"}
 

@@ -92,10 +92,20 @@ def compare(
         mean, error = (
             (kept.mean(), kept.std(ddof=1) / kept.size**0.5) if kept.size > 1 else (np.nan, np.nan)
         )
-        meets = mean <= goal.target if goal.lower_is_better else mean >= goal.target
         found = {goal.key: mean, "monte_carlo_error": error, "failed": scores.size - kept.size}
-        rows.append(design | {"cost": costs.of(design)} | found | {"meets_target": bool(meets)})
+        rows.append(design | {"cost": costs.of(design)} | found)
+    method = (
+        f"From {experiments} simulated experiments each, with no environmental noise; "
+        "real ones do worse."
+    )
+    return ranked(rows, goal, method, settings)
+
+
+def ranked(rows: list[Design], goal: Goal, method: str, settings: dict[str, Any]) -> Result:
+    """From each design's axes, then its cost, score, error and failures."""
     sign = 1 if goal.lower_is_better else -1
+    for row in rows:
+        row["meets_target"] = bool(sign * row[goal.key] <= sign * goal.target)
     rows.sort(key=lambda row: (row["cost"], sign * row[goal.key]))
     best = next((row for row in rows if row["meets_target"]), None)
 
@@ -103,9 +113,8 @@ def compare(
     if best is None:
         warnings.append("No design meets the target. Try larger ones.")
     elif abs(best[goal.key] - goal.target) < 2 * best["monte_carlo_error"]:
-        warnings.append(
-            "That design is within Monte Carlo error of the target. Raise --experiments to be sure."
-        )
+        remedy = " Raise --experiments to be sure." * ("experiments" in settings)
+        warnings.append(f"That design is within Monte Carlo error of the target.{remedy}")
     if failed := sum(row["failed"] for row in rows):
         warnings.append(f"{failed} simulated fits failed, and are left out of the scores.")
     cube = xr.Dataset(
@@ -119,17 +128,15 @@ def compare(
     return Result(
         "design",
         answers,
-        _summary(rows, best, list(designs[0]), goal, experiments),
+        [*_summary(rows, best, goal), method],
         warnings,
         cube,
         settings,
     )
 
 
-def _summary(
-    rows: list[Design], best: Design | None, axes: list[str], goal: Goal, experiments: int
-) -> list[str]:
-    names = [*axes, "cost"]
+def _summary(rows: list[Design], best: Design | None, goal: Goal) -> list[str]:
+    names = list(rows[0])[: list(rows[0]).index("cost") + 1]
     lines = ["  ".join(f"{name:>6}" for name in names) + f"  {goal.label.lower()}"]
     for row in rows:
         cells = (f"{row[name]:>{max(len(name), 6)}g}" for name in names)
@@ -141,8 +148,4 @@ def _summary(
     if best:
         chosen = ", ".join(f"{name} {best[name]:g}" for name in names)
         lines.append(f"Cheapest design that meets {goal.target:.0%}: {chosen}.")
-    return [
-        *lines,
-        f"From {experiments} simulated experiments each, with no environmental "
-        "noise; real ones do worse.",
-    ]
+    return lines

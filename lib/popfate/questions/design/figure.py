@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 from popfate.style import BLACK, BLUE, GREY, RED, panels, shared_legend
 
-_AXES = ("temperatures", "founders", "replicates", "surveys", "fraction")
+_AXES = ("temperatures", "founders", "replicates", "surveys", "fraction", "animals", "releases")
 
 
 def draw(cube: xr.Dataset) -> Figure:

@@ -1,20 +1,23 @@
 """Will this population establish?"""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from popfate.errors import InputError
+from popfate.errors import InputError, require_choice
 from popfate.fitting.fit import Effort, Fit, fit_models
 from popfate.fitting.forecast import chance_and_error, forecast_paths
 from popfate.fitting.problem import Problem, suited
+from popfate.fitting.programme import in_programme
 from popfate.fitting.sizes import LEVELS
-from popfate.questions.counted import zero_warning
+from popfate.questions.counted import POOLS, programme_notes, with_pooling, zero_warning
+from popfate.questions.differences import difference_lines, differences
 from popfate.questions.establishment.traits import InvaderSpace, invader_problem, known_traits
 from popfate.questions.free_growth import newcomer_models, noise_estimates
 from popfate.questions.result import Result, chance, described
-from popfate.tables.counts import Counts, read_counts
+from popfate.tables.counts import read_counts
 from popfate.tables.read import Source
 
 _TIMES, _PATHS, _FEWEST_PATHS = 31, 20_000, 200
@@ -31,6 +34,9 @@ def establishment(
     capacity: float | None = None,
     resident: float | None = None,
     prior_sd: float | None = None,
+    covariates: Sequence[str] | None = None,
+    pool: str = "auto",
+    fit_release_survival: bool = False,
     likelihood: str = "auto",
     observation: str = "poisson",
     environment: bool | None = None,
@@ -45,6 +51,7 @@ def establishment(
     """
     effort = Effort(likelihood=likelihood, sampler=sampler).checked(seed, "published")
     traits = {"birth": birth, "death": death, "capacity": capacity, "resident": resident}
+    require_choice("--pool", pool, POOLS)
     invader, plain = known_traits(traits, prior_sd), likelihood in ("exact", "published")
     if plain and (environment or observation == "lognormal"):
         extra = "--environment" if environment else "--observation lognormal"
@@ -56,13 +63,15 @@ def establishment(
         "environment": environment,
         "scatter": bool(scatter) if plain else scatter,
     }
-    counts = read_counts(data, reading, n0=n0, fraction=fraction, observation=observation)
+    counts = read_counts(
+        data, reading, n0=n0, fraction=fraction, observation=observation, covariates=covariates
+    )
     if observation == "lognormal" and 0 < counts.surveys.size.max() < 2:
         raise InputError(
             "Extinction is about individuals, and no value over its fraction reaches 2. Give the "
             "--fraction that turns a value into the whole population, or use `popfate growth`."
         )
-    last = float(counts.surveys.time.max())
+    last = float(counts.conditions.time.max())
     horizon = last + counts.span if horizon is None else counts.time_of("--horizon", horizon)
     if horizon < last:
         raise InputError(
@@ -72,21 +81,27 @@ def establishment(
 
     published = likelihood == "published"
     if invader:
-        problems = [invader_problem(invader, counts, published, **noise)]
+        if pool == "partial":
+            raise InputError("Known traits hold for every series, so --pool cannot be partial.")
+        problems = [invader_problem(invader, counts, published, fit_release_survival, **noise)]
     else:
         models = (suited(model, observation, whole=True, **noise) for model in newcomer_models())
+        models = (in_programme(model, counts, fit_release_survival) for model in models)
         problems = [Problem(model, counts, published=published) for model in models]
+        problems = with_pooling(problems, pool, environment, likelihood)
     fit = fit_models(problems, effort, np.random.default_rng(seed))
     cube = counts.as_cube().merge(_outlook(fit, horizon)).assign(fitted=fit.fitted_sizes())
     answers = _answers(fit) | {
         "p_extinct_by_horizon": float(cube.p_extinct[:, -1].mean()),
         "p_extinct_error": float(cube.p_extinct_error),
         "p_extinct_by_series": dict(zip(counts.labels, cube.p_extinct[:, -1].values, strict=True)),
+        "p_all_extinct_by_horizon": float(cube.p_all_extinct),
         "p_extinct_of_living": _of_living(cube),
         "extinct_series": int((cube.p_extinct[:, 0] > 0.5).sum()),
         "horizon": horizon,
         "likelihood": fit.best.outcome.likelihood,
         "models": fit.weights,
+        **differences(fit),
         "sampling": fit.sampling,
     }
     for name in answers.keys() & set(fit.names):
@@ -101,15 +116,20 @@ def establishment(
         "prior_sd": prior_sd,
         "seed": seed,
     }
-    settings |= {"observation": observation, "environment": environment, "columns": counts.columns}
+    settings |= {
+        "observation": observation,
+        "environment": environment,
+        "columns": counts.columns,
+        "pool": pool,
+    }
     return Result(
         "establishment",
         answers,
-        _summary(counts, answers),
+        _summary(fit, answers),
         warnings,
         cube,
         settings,
-        counts.notes,
+        counts.notes + programme_notes(fit),
         fit.posterior(),
     )
 
@@ -129,6 +149,7 @@ def _outlook(fit: Fit, horizon: float) -> xr.Dataset:
             "forecast_time": (steps, times, {"long_name": "time"}),
             "forecast": (("series", "level", "step"), bands, {"long_name": "forecast size"}),
             "p_extinct": (steps, extinct, {"long_name": "probability of extinction"}),
+            "p_all_extinct": np.mean(np.asarray(by_path) > 1 - 0.5 / len(times)),
             "p_extinct_error": chance_and_error(np.asarray(by_path), paths.draw)[1],
         },
         coords={"level": LEVELS},
@@ -190,7 +211,8 @@ def _doubts(fit: Fit, answers: dict[str, Any], far_ahead: bool) -> list[str]:
     return doubts
 
 
-def _summary(counts: Counts, answers: dict[str, Any]) -> list[str]:
+def _summary(fit: Fit, answers: dict[str, Any]) -> list[str]:
+    counts = fit.counts
     lines = [
         f"Growth rate when rare: {described(answers['growth_rate'], f'per {counts.unit}')}",
         f"Chance that it grows when rare: {chance(answers['p_growth'])}",
@@ -203,10 +225,12 @@ def _summary(counts: Counts, answers: dict[str, Any]) -> list[str]:
     whose = " (mean over the series)" if len(counts.labels) > 1 else ""
     risk = chance(answers["p_extinct_by_horizon"])
     lines.append(f"Chance of extinction by {counts.when(answers['horizon'])}{whose}: {risk}")
+    if whose:
+        lines.append(f"Chance that all are lost: {chance(answers['p_all_extinct_by_horizon'])}")
     if gone := answers["extinct_series"]:
         living = answers["p_extinct_of_living"]
         lines.append(f"{gone} of {len(counts.labels)} series are probably extinct already.")
         lines += [f"Chance for those still alive: {chance(living)}"] * bool(np.isfinite(living))
     noise = "with" if "environment_sd" in answers else "without"
     fitted = f"Fitted {noise} environmental noise, by the {answers['likelihood']} likelihood."
-    return [*lines, fitted]
+    return [*lines, *difference_lines(fit, answers), fitted]

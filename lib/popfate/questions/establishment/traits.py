@@ -9,6 +9,7 @@ from popfate.arrays import Array
 from popfate.errors import InputError, require_number
 from popfate.fitting.batched.invader import InvaderFit
 from popfate.fitting.problem import Problem, suited
+from popfate.fitting.programme import in_programme
 from popfate.fitting.space import ModelSpace
 from popfate.models.model import Model
 from popfate.tables.counts import Counts
@@ -59,7 +60,10 @@ def known_traits(traits: dict[str, Any], prior_sd: float | None) -> InvaderSpace
     return InvaderSpace(**traits, priors={}).doubting("KNr" if sd else "", sd)
 
 
-def invader_problem(space: InvaderSpace, counts: Counts, published: bool, **noise: Any) -> Problem:
+def invader_problem(
+    space: InvaderSpace, counts: Counts, published: bool, release_survival: bool, **noise: Any
+) -> Problem:
     model = suited(Model(_INVADER, "invader"), counts.observation, whole=True, **noise)
+    model = in_programme(model, counts, release_survival)
     priors = space.priors | ModelSpace(model, counts.scales).priors
     return Problem(model, counts, published=published, space=replace(space, priors=priors))

@@ -1,13 +1,16 @@
 """What do these counts say about this model, or about which of several is right?"""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from popfate.fitting.fit import Effort, Fit
-from popfate.questions.counted import Fitter, Models, by_default, chosen_models
+from popfate.fitting.pooling import SPREADS
+from popfate.fitting.programme import effect_names
+from popfate.questions.counted import Fitter, Models, by_default, chosen_models, programme_notes
+from popfate.questions.differences import difference_lines, differences
 from popfate.questions.result import Result, chance, described
 from popfate.tables.counts import read_counts
 from popfate.tables.read import Source
@@ -20,6 +23,9 @@ def fit(
     *,
     model: Models = None,
     fix: Mapping[str, float] | None = None,
+    covariates: Sequence[str] | None = None,
+    pool: str = "auto",
+    fit_release_survival: bool = False,
     n0: float | None = None,
     fraction: float | None = None,
     observation: str = "poisson",
@@ -35,21 +41,33 @@ def fit(
         Effort(likelihood=likelihood, sampler=sampler),
         chosen_models(model, fix),
     )
-    fitter = Fitter.of(observation, environment, scatter, effort, seed)
+    fitter = Fitter.of(observation, environment, scatter, effort, seed, pool, fit_release_survival)
     counts = read_counts(
-        data, reading, n0=n0, fraction=fraction, observation=observation, models=models
+        data,
+        reading,
+        n0=n0,
+        fraction=fraction,
+        observation=observation,
+        models=models,
+        covariates=covariates,
     )
     models = models if model else by_default(models, counts)
     found = fitter.fit(models, counts)
     settings = {"n0": n0, "fraction": fraction, "fix": dict(fix or {}), "seed": seed}
+    answers = fit_answers(found)
     return Result(
         "fit",
-        fit_answers(found),
-        [*model_lines(found), *_parameter_lines(found), *method_lines(found)],
+        answers,
+        [
+            *model_lines(found),
+            *_parameter_lines(found),
+            *difference_lines(found, answers),
+            *method_lines(found),
+        ],
         counts.warnings + found.warnings(),
         fitted_cube(found).merge(_prior_and_posterior(found)),
         settings | fitter.settings(found),
-        counts.notes,
+        counts.notes + programme_notes(found),
         found.posterior(_DRAWS),
     )
 
@@ -65,9 +83,9 @@ def fit_answers(found: Fit) -> dict[str, Any]:
                 "log_evidence": part.posterior.log_evidence,
                 "likelihood": part.outcome.likelihood,
             }
-            for part in found.parts
+            for part in sorted(found.parts, key=lambda part: part.weight)  # the likelier one stays
         },
-        "effects": {},
+        **differences(found),
         "sampling": found.sampling,
     }
 
@@ -81,10 +99,11 @@ def model_lines(found: Fit) -> list[str]:
 
 def _parameter_lines(found: Fit) -> list[str]:
     lines = [f"Parameters, with rates per {found.counts.unit}:"] * bool(found.names)
-    for name in found.names:
+    apart = {*SPREADS, *effect_names(found.best.problem.model, found.counts)}
+    for name in (name for name in found.names if name not in apart):
         having = [part for part in found.parts if name in part.values]
         if (weight := sum(part.weight for part in having)) > 0.05:
-            whose = ", ".join(part.problem.model.name for part in having)
+            whose = ", ".join(dict.fromkeys(part.problem.model.name for part in having))
             lines.append(
                 f"  {name}: {described(found.estimate(name))}" + f", if {whose}" * (weight < 0.99)
             )

@@ -9,14 +9,24 @@ from popfate.arrays import Array
 from popfate.errors import InputError, require_number, require_whole
 from popfate.fitting.fit import Effort
 from popfate.fitting.sizes import LEVELS
-from popfate.questions.counted import Fitter, Models, by_default, chosen_models, zero_warning
+from popfate.questions.counted import (
+    Fitter,
+    Models,
+    by_default,
+    chosen_models,
+    programme_notes,
+    zero_warning,
+)
+from popfate.questions.differences import difference_lines
 from popfate.questions.fit.answer import fit_answers, fitted_cube, method_lines, model_lines
 from popfate.questions.forecast.hindcast import hindcast_lines, hindcast_scores
-from popfate.questions.forecast.outlook import outlook, outlook_cube, outlook_lines
+from popfate.questions.forecast.outlook import outlook_cube, outlook_lines
 from popfate.questions.forecast.red_list import red_list, red_list_lines
+from popfate.questions.forecast.scenarios import scenario_cube, scenario_lines, under_each
 from popfate.questions.result import Result
 from popfate.tables.counts import Counts, read_counts
 from popfate.tables.read import Source
+from popfate.tables.scenarios import read_scenarios
 
 # A forecast averages over its draws, so it needs fewer than an interval of a parameter does.
 EFFORT = Effort(effective_size=400, budget=2.2e7)
@@ -33,6 +43,10 @@ def forecast(
     threshold: float | None = None,
     generation_time: float | None = None,
     hindcast: int | None = None,
+    scenario: Source | None = None,
+    covariates: Sequence[str] | None = None,
+    pool: str = "auto",
+    fit_release_survival: bool = False,
     n0: float | None = None,
     fraction: float | None = None,
     observation: str = "poisson",
@@ -55,16 +69,31 @@ def forecast(
     # Someone who writes a model wants its posterior too.
     effort = Effort() if model and not all(one.built_in for one in models) else EFFORT
     effort = effort._replace(likelihood=likelihood, sampler=sampler)
-    fitter = Fitter.of(observation, environment, scatter, effort, seed)
+    fitter = Fitter.of(observation, environment, scatter, effort, seed, pool, fit_release_survival)
+    # Sites share one calendar, unless something counts from the start of each.
+    aged = n0 is not None or any("t" in m.used or set(m.species.values()) != {None} for m in models)
     counts = read_counts(
-        data, reading, n0=n0, fraction=fraction, observation=observation, models=models
+        data,
+        reading,
+        n0=n0,
+        fraction=fraction,
+        observation=observation,
+        models=models,
+        covariates=covariates,
+        one_calendar=not aged,
     )
-    times = _times(counts, horizon, at)
+    plans = (
+        {}
+        if scenario is None
+        else read_scenarios(scenario, counts, list(models[0].species), reading)
+    )
+    planned = max((plan.time.max() for plan in plans.values()), default=-np.inf)
+    times = _times(counts, horizon, at, planned)
     models = models if model else by_default(models, counts)
     found = fitter.fit(models, counts)
-    series = outlook(found, times, threshold)
-    answers: dict[str, Any] = fit_answers(found) | {"levels": LEVELS, "series": series}
-    lines, warnings = outlook_lines(found, series, threshold), counts.warnings + found.warnings()
+    unaided, scenarios = under_each(found, plans, times, threshold)
+    answers: dict[str, Any] = fit_answers(found) | {"levels": LEVELS} | unaided
+    lines, warnings = outlook_lines(found, unaided, threshold), counts.warnings + found.warnings()
     if (ahead := times[-1] - counts.surveys.time.max()) > counts.span:
         warnings.append(
             f"The forecast reaches {ahead / counts.span:.1f} times as far ahead as the counts "
@@ -72,6 +101,14 @@ def forecast(
             "back. They cannot support that: its far end shows the models' assumptions."
         )
     warnings += zero_warning(counts)
+    cube = fitted_cube(found).merge(outlook_cube(unaided["series"], threshold))
+    if plans:
+        answers["scenarios"] = scenarios
+        lines += scenario_lines(found, answers, threshold)
+        cube = cube.merge(scenario_cube(answers))
+        warnings += ["Some planned rows are not before the horizon, and so change nothing."] * bool(
+            planned >= times[-1]
+        )
     if generation_time:
         answers["red_list"] = red_list(found, generation_time, warnings)
         lines += red_list_lines(answers["red_list"])
@@ -82,16 +119,16 @@ def forecast(
     return Result(
         "forecast",
         answers,
-        [*lines, "", *model_lines(found), *method_lines(found)],
+        [*lines, "", *difference_lines(found, answers), *model_lines(found), *method_lines(found)],
         warnings,
-        fitted_cube(found).merge(outlook_cube(series, threshold)),
+        cube,
         settings | {"seed": seed} | fitter.settings(found),
-        counts.notes,
+        counts.notes + programme_notes(found),
         found.posterior(),
     )
 
 
-def _times(counts: Counts, horizon: float | str | None, at: Any) -> Array:
+def _times(counts: Counts, horizon: float | str | None, at: Any, planned: float) -> Array:
     """A time for each usual gap up to the horizon, unless they are listed."""
     last, gap = float(counts.conditions.time.max()), counts.scales["gap"]
     if at is not None:
@@ -100,7 +137,7 @@ def _times(counts: Counts, horizon: float | str | None, at: Any) -> Array:
         if not 1 <= times.size <= _MOST_TIMES:
             raise InputError(f"--at takes from 1 to {_MOST_TIMES} times.")
     else:
-        usual = last + gap * np.clip(round(counts.span / gap / 2), 1, 10)
+        usual = max(last, planned) + gap * np.clip(round(counts.span / gap / 2), 1, 10)
         end = usual if horizon is None else counts.time_of("--horizon", horizon)
         step = gap * max(np.ceil((end - last) / gap / _MOST_TIMES), 1)
         flag, times = "--horizon", np.r_[np.arange(last + step, end - step / 4, step), end]

@@ -9,13 +9,26 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from popfate.questions.drawing import bands, literal, sizes_axis, time_label
-from popfate.style import BLACK, BLUE, ORANGE, PURPLE, RED, WIDTH, letter, shared_legend
+from popfate.style import (
+    BLACK,
+    BLUE,
+    COLOURS,
+    ORANGE,
+    PURPLE,
+    RED,
+    WIDTH,
+    letter,
+    panels,
+    shared_legend,
+)
 
 _MOST_PANELS, _MOST_RANKED, _COLUMNS = 9, 20, 3
 
 
 def draw(cube: xr.Dataset) -> Figure:
     risks = _risks(cube)
+    if "scenario" in cube:
+        return _scenarios(cube, risks)
     order = np.lexsort(
         [-cube[name].values[:, -1] for name in reversed(risks)] or [np.zeros(cube.entry.size)]
     )
@@ -43,6 +56,40 @@ def draw(cube: xr.Dataset) -> Figure:
     if len(axes) > 1:
         letter(axes)
     shared_legend(figure, axes, columns=3)
+    return figure
+
+
+def _scenarios(cube: xr.Dataset, risks: dict[str, tuple[str, str]]) -> Figure:
+    """Of several series, the mean."""
+    figure, [axes] = panels(1, 1 + len(risks), 3.1)
+    mean = ", mean over series" * (cube.entry.size > 1)
+    if cube.entry.size == 1:
+        axes[0].plot(
+            cube.survey_time, cube.survey_size, "o", ms=2.5, color=BLACK, label="Count / fraction"
+        )
+    for i in range(cube.scenario.size):
+        one = cube.isel(scenario=i)
+        look: Any = {
+            "color": COLOURS[i % len(COLOURS)],
+            "ls": ("-", "--", "-.")[i % 3],
+            "marker": "o" * (cube.time.size < 4),
+        }
+        axes[0].plot(one.time, one.scenario_size[2], label=literal(one.scenario.item(), 30), **look)
+        axes[0].fill_between(
+            one.time, *one.scenario_size[[1, 3]], color=look["color"], alpha=0.12, lw=0
+        )
+        for ax, name in zip(axes[1:], risks, strict=True):
+            ax.plot(one.time, one[f"scenario_{name}"], **look)
+    sizes_axis(axes[0], cube)
+    axes[0].set_title(f"Median and 50% range{mean}")
+    for ax, (label, _) in zip(axes[1:], risks.values(), strict=True):
+        top = min(max(ax.get_ylim()[1], 0.05), 1.02)
+        ax.set(title=label + mean, ylabel="Chance", ylim=(-0.03 * top, top))
+        ax.yaxis.set_major_formatter(PercentFormatter(1, 0))
+    for ax in axes:
+        ax.set_xlabel(time_label(cube.survey_time))
+        ax.locator_params(axis="x", nbins=4, steps=[1, 2, 5, 10])
+    shared_legend(figure, axes[0], columns=4)
     return figure
 
 

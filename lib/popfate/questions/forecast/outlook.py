@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from popfate.arrays import Array
@@ -29,10 +30,13 @@ def path_counts(fit: Fit) -> tuple[int, int]:
     return each * max(round(400 * scale), 100), each
 
 
-def outlook(fit: Fit, times: Array, threshold: float | None) -> list[Entry]:
+def outlook(fit: Fit, times: Array, threshold: float | None, future: pd.DataFrame | None) -> Entry:
+    """`series`, and the chance that nothing is left in any."""
     (count, each), problem, fractions = path_counts(fit), fit.best.problem, last_fractions(fit)
     labels, species, entries = fit.counts.labels, list(problem.model.species), []
-    for number, paths in enumerate(forecast_paths(fit, [times] * len(labels), count, each)):
+    all_gone = np.ones((1, times.size), dtype=bool)
+    for number, paths in enumerate(forecast_paths(fit, [times] * len(labels), count, each, future)):
+        all_gone = all_gone & (paths.sizes == 0).all(axis=2)
         found = counted(paths, fit, fractions[number])
         for i, kind in enumerate(species):
             names = [labels[number]] * (len(labels) > 1 or len(species) == 1) + [kind] * (
@@ -47,7 +51,10 @@ def outlook(fit: Fit, times: Array, threshold: float | None) -> list[Entry]:
             for name, which in zip(RISKS, happens, strict=True):
                 entry |= risk(name, which, paths.draw, each)
             entries.append(entry | {"p_zero_count": (found[..., i] == 0).mean(axis=0)})
-    return entries
+    return {
+        "series": entries,
+        "p_all_extinct": all_gone.mean(axis=0) if problem.process.whole else None,
+    }
 
 
 def risk(name: str, happens: Array | None, draw: Array, each: int) -> Entry:
@@ -75,7 +82,8 @@ def risk_words(entry: Entry, name: str) -> str:
     )
 
 
-def outlook_lines(fit: Fit, entries: list[Entry], threshold: float | None) -> list[str]:
+def outlook_lines(fit: Fit, found: Entry, threshold: float | None) -> list[str]:
+    entries = found["series"]
     lines = [f"Forecast for {fit.counts.when(entries[0]['times'][-1])}"]
     for entry in by_risk(entries)[:_MOST_LISTED]:
         lower, _, median, _, upper = (
@@ -92,6 +100,8 @@ def outlook_lines(fit: Fit, entries: list[Entry], threshold: float | None) -> li
         lines.append(f"The other {more:,} series, at less risk, are in --json and --out.")
     if not fit.best.problem.process.whole:
         lines.append("A density cannot say when none is left. Give --threshold for a risk.")
+    elif len(fit.counts.labels) > 1:
+        lines.append(f"Chance that all series are lost: {chance(found['p_all_extinct'][-1])}")
     return lines
 
 

@@ -8,8 +8,16 @@ from popfate.io.rows import Row
 
 def rows(answers: Mapping[str, Any]) -> list[Row]:
     """From the JSON answer."""
-    table = []
-    for entry in answers["series"]:
+    table, plans = [], answers.get("scenarios", {})
+    listed = [
+        ({"scenario": "no action"} if plans else {}, entry)
+        for entry in answers["series"]
+        if "no action" not in plans
+    ]
+    listed += [
+        ({"scenario": name}, entry) for name, one in plans.items() for entry in one["series"]
+    ]
+    for plan, entry in listed:
         columns = {"time": entry["times"]}
         for name in ("size", "count"):
             columns |= {
@@ -23,5 +31,5 @@ def rows(answers: Mapping[str, Any]) -> list[Row]:
         columns["p_zero_count"] = entry["p_zero_count"]
         for values in zip(*columns.values(), strict=True):
             cells = (f"{value:.{4 if 0 < value < 1 else 10}g}" for value in values)
-            table.append({"series": entry["name"]} | dict(zip(columns, cells, strict=True)))
+            table.append(plan | {"series": entry["name"]} | dict(zip(columns, cells, strict=True)))
     return table

@@ -44,7 +44,7 @@ def coverage(models: xr.Dataset) -> Figure:
         ax.set_xlabel(label)
     axes[0, 0].set_ylabel("Coverage of the 95% interval (%)")
     letter(axes)
-    shared_legend(figure, axes)
+    shared_legend(figure, axes, columns=7)
     return figure
 
 
@@ -52,8 +52,8 @@ def bias(models: xr.Dataset) -> Figure:
     figure, [[ax]] = panels(1, 1, 2.9)
     ax.axhline(0, color=BLACK, ls="--", lw=0.8)
     _means(ax, models.error, "parameter")
-    ax.set(ylabel="Mean error (quarters of the 95% interval)", ylim=(-1, 1))
-    shared_legend(figure, ax)
+    ax.set(ylabel="Mean error (quarters of the 95% interval)")
+    shared_legend(figure, ax, columns=7)
     return figure
 
 

@@ -1,0 +1,90 @@
+"""How the moment filter's likelihood leans on the effects in which series differ.
+
+The filter carries the slope of each log size on each effect, as an augmented Kalman filter does
+(de Jong 1991), and each survey adds its score and Fisher information. A series' effects are its
+log room, its own pushes, and then the shared ones.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from popfate.arrays import Array
+from popfate.jit import bare_kernel
+from popfate.likelihoods.panel import Panel
+
+# Rows of `Slopes.ends`.
+EARLY, LATE, REGRESSION = range(3)
+
+
+class Slopes(NamedTuple):
+    """The last column of `own` and of `shared` is the score; the others, the information."""
+
+    own: Array  # draw by series by own effect by effect
+    shared: Array  # draw by shared effect by shared effect
+    now: Array  # species by effect
+    spare: Array
+    exposures: Array  # of this interval to each period
+    ends: Array  # by species: n / (n + unit) at both ends of a step, and a regression
+
+
+def empty_slopes(panel: Panel, draws: int) -> Slopes:
+    """With no draws, the filter leaves them out."""
+    (series, species), periods = panel.start.shape, max(panel.edges.size - 1, 0)
+    shared = periods * species
+    effects = 1 + species + shared
+    return Slopes(
+        np.zeros((draws, series, 1 + species, effects + 1)),
+        np.zeros((draws, shared, shared + 1)),
+        np.zeros((species, effects)),
+        np.zeros((species, effects)),
+        np.zeros(periods),
+        np.zeros((3, species)),
+    )
+
+
+@bare_kernel
+def carry_slopes(s: Slopes, carry: Array, h: float) -> None:
+    """Over one step of length h, whose transition matrix is `carry`."""
+    species, effects = s.now.shape
+    for i in range(species):
+        s.now[i, 0] -= s.ends[EARLY, i]  # sizes and room scaled together follow a scaled path
+        for e in range(effects):
+            s.spare[i, e] = s.now[i, e]
+    for i in range(species):
+        for e in range(effects):
+            s.now[i, e] = 0.0
+        s.now[i, 0] = s.ends[LATE, i]
+        for j in range(species):
+            for e in range(effects):
+                s.now[i, e] += carry[i, j] * s.spare[j, e]
+            early, late = carry[i, j] * s.ends[EARLY, j], (i == j) * s.ends[LATE, i]
+            pushed = h * (early + late) / 2
+            if early > 0 and late > 0 and abs(early - late) > 0.01 * late:
+                pushed = h * (early - late) / math.log(early / late)
+            s.now[i, 1 + j] += pushed
+            for period in range(s.exposures.size):
+                s.now[i, 1 + species + period * species + j] += pushed * s.exposures[period]
+
+
+@bare_kernel
+def add_survey(
+    s: Slopes, draw: int, series: int, i: int, score: float, information: float, kept: float
+) -> None:
+    """Of species i, whose slopes are then multiplied by `kept`."""
+    species, effects = s.now.shape
+    own = 1 + species
+    for a in range(effects):
+        slope = s.now[i, a]
+        if slope == 0:
+            continue
+        row = s.own[draw, series, a] if a < own else s.shared[draw, a - own]
+        skipped = 0 if a < own else own
+        for b in range(effects - skipped):
+            row[b] += information * slope * s.now[i, skipped + b]
+        row[effects - skipped] += score * slope
+    for a in range(effects):
+        change = (kept - 1) * s.now[i, a]
+        for j in range(species):
+            s.now[j, a] += s.ends[REGRESSION, j] * change

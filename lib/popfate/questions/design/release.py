@@ -1,0 +1,133 @@
+"""How many animals, in how many releases, will establish a population at least cost?"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from popfate.errors import InputError, require_number, require_whole
+from popfate.fitting.fit import Effort
+from popfate.fitting.new_site import NewSite, from_a_fit, from_priors
+from popfate.progress import progress
+from popfate.questions.counted import Fitter, Models, chosen_models
+from popfate.questions.design.candidates import MAX_DESIGNS, Goal, Values, ranked
+from popfate.questions.free_growth import newcomer_models
+from popfate.questions.result import Result
+from popfate.tables.counts import read_counts
+from popfate.tables.read import Source
+
+_PATHS, _MOST_RELEASES, _FURTHEST = 4000, 100, 1000
+
+
+def design_release(
+    data: Source | None = None,
+    *,
+    model: Models = None,
+    fix: Mapping[str, float] | None = None,
+    animals: Values = (2, 5, 10, 20, 50, 100, 200),
+    releases: Values = (1, 2, 3, 5),
+    every: float | None = None,
+    horizon: float | None = None,
+    established: float = 1,
+    animal_cost: float = 1,
+    release_cost: float = 0,
+    target: float = 0.9,
+    covariates: Sequence[str] | None = None,
+    pool: str = "auto",
+    fit_release_survival: bool = False,
+    n0: float | None = None,
+    fraction: float | None = None,
+    observation: str = "poisson",
+    environment: bool | None = None,
+    scatter: bool | None = None,
+    likelihood: str = "auto",
+    sampler: str = "auto",
+    seed: int = 1,
+    **reading: Any,
+) -> Result:
+    """Each plan's chance of `established` or more at an empty site, `horizon` after its first
+    release."""
+    if data is None and not model:
+        raise InputError("Give a file of counts, or a --model.")
+    goal = Goal(
+        "p_established",
+        "Chance of establishing",
+        require_number("--target", target, above=0, at_most=1),
+        False,
+    )
+    for name, value in (("--animal-cost", animal_cost), ("--release-cost", release_cost)):
+        require_number(name, value, at_least=0)
+    require_number("--established", established, at_least=1)
+    plans = _plans(animals, releases)
+    effort = Effort(likelihood=likelihood, sampler=sampler)
+    fitter = Fitter.of(observation, environment, scatter, effort, seed, pool, fit_release_survival)
+    models = chosen_models(model or newcomer_models(), fix)
+    if observation == "lognormal" or len(models[0].species) > 1:
+        raise InputError("A plan of releases needs one species, counted as individuals.")
+    notes, warnings, gap = [], [], 1.0
+    if data is None:
+        site: NewSite = from_priors(models, _PATHS, fitter.random)
+    else:
+        counts = read_counts(
+            data,
+            reading,
+            n0=n0,
+            fraction=fraction,
+            observation=observation,
+            models=models,
+            covariates=covariates,
+        )
+        fit = fitter.fit(models, counts)
+        site, gap = from_a_fit(fit, _PATHS), counts.scales["gap"]
+        notes, warnings = counts.notes, counts.warnings + fit.warnings()
+    every = gap if every is None else require_number("--every", every, above=0)
+    last = every * (max(count for _, count in plans) - 1)
+    horizon = last + 10 * every if horizon is None else require_number("--horizon", horizon)
+    if not last < horizon <= _FURTHEST * every:
+        raise InputError(
+            f"--horizon counts from the first release. It must be after the last, at {last:g}, and "
+            f"at most {_FURTHEST:,} times --every."
+        )
+    rows = []
+    for number, (each, count) in enumerate(plans, 1):
+        progress(f"Plan {number} of {len(plans)}")
+        won = site.sizes(each, count, every, horizon) >= established
+        cost = count * (release_cost + each * animal_cost)
+        found = {goal.key: won.mean(), "monte_carlo_error": won.std() / won.size**0.5, "failed": 0}
+        rows.append({"animals": each, "releases": count, "cost": cost} | found)
+    method = (
+        f"Animals are per release, {every:g} apart. Established means {established:g} or more, "
+        f"{horizon:g} after the first release. From {_PATHS:,} simulated new sites, the same for "
+        "each plan."
+    )
+    settings = {
+        "every": every,
+        "horizon": horizon,
+        "established": established,
+        "target": target,
+        "animal_cost": animal_cost,
+        "release_cost": release_cost,
+        "seed": seed,
+    }
+    result = ranked(rows, goal, method, settings)
+    return replace(result, warnings=result.warnings + warnings, notes=notes)
+
+
+def _plans(animals: Values, releases: Values) -> list[tuple[int, int]]:
+    axes = [
+        sorted(
+            {
+                require_whole(flag, one, at_least=1, at_most=most)
+                for one in np.ravel(np.array(values)).tolist()
+            }
+        )
+        for flag, values, most in (
+            ("--animals", animals, 10**9),
+            ("--releases", releases, _MOST_RELEASES),
+        )
+    ]
+    if not 0 < len(axes[0]) * len(axes[1]) <= MAX_DESIGNS:
+        raise InputError(f"The candidate values must make from 1 to {MAX_DESIGNS} designs.")
+    return list(product(axes[0], axes[1]))

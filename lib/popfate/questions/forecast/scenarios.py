@@ -1,0 +1,123 @@
+"""The same forecast under each plan, with the same random numbers."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from popfate.arrays import Array
+from popfate.errors import InputError
+from popfate.fitting.fit import Fit
+from popfate.fitting.forecast import forecast_paths
+from popfate.likelihoods.panel import RELEASED, REMOVED, actions_in
+from popfate.questions.forecast.outlook import RISKS, outlook
+from popfate.questions.result import chance
+
+NO_ACTION = "no action"
+
+
+def under_each(
+    fit: Fit, plans: dict[str, pd.DataFrame], times: Array, threshold: float | None
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The outlook with no action, and under each plan."""
+    seed, species = fit.random.integers(2**63), len(fit.best.problem.model.species)
+    # Every plan stops at the times of all, so that their paths take the same steps.
+    stops = [pd.concat(plans.values())[["series", "time"]].drop_duplicates()] if plans else []
+
+    def ahead(*plan: pd.DataFrame) -> dict[str, Any]:
+        again = replace(fit, random=np.random.default_rng(seed))
+        return outlook(again, times, threshold, pd.concat([*plan, *stops]) if stops else None)
+
+    found = {}
+    for name, plan in plans.items():
+        _check_removals(fit, name, plan, species)
+        total = actions_in(plan[plan.time < times[-1]], species).sum(axis=(0, 1))
+        found[name] = ahead(plan) | {"released": total[RELEASED], "removed": total[REMOVED]}
+    return ahead(), found
+
+
+def _check_removals(fit: Fit, name: str, plan: pd.DataFrame, species: int) -> None:
+    """A series' first removal must be possible on some path. Later ones take what there is."""
+    firsts = plan[actions_in(plan, species)[..., REMOVED].any(axis=1)].sort_values("time")
+    if (firsts := firsts.drop_duplicates("series").set_index("series")).empty:
+        return
+    last = fit.counts.conditions.groupby("series").time.max()
+    when = firsts.time.reindex(last.index).fillna(last).to_numpy()[:, None]
+    for series, paths in enumerate(forecast_paths(fit, list(when), 1000, future=plan)):
+        if series in firsts.index:
+            row, most = firsts.loc[[series]], np.nanmax(paths.sizes[:, 0], axis=0)
+            if (actions_in(row, species)[0, :, REMOVED] > most).any():
+                raise InputError(
+                    f"Scenario {name}, row {row.place.iloc[0]}: it removes more than there can be. "
+                    f"No forecast of series {fit.counts.labels[series]} has over "
+                    f"{most.max():,.0f} by then."
+                )
+
+
+def _compared(answers: dict[str, Any]) -> dict[str, Any]:
+    taken = NO_ACTION in answers["scenarios"]
+    return ({} if taken else {NO_ACTION: answers | {"released": 0, "removed": 0}}) | answers[
+        "scenarios"
+    ]
+
+
+def scenario_lines(fit: Fit, answers: dict[str, Any], threshold: float | None) -> list[str]:
+    first, rows = answers["series"][0], []
+    risks = {
+        name: words
+        for name, words in zip(RISKS, ("Extinct", f"Ever below {threshold or 0:g}"), strict=True)
+        if first[name] is not None
+    }
+    several = len(answers["series"]) > 1
+    together = several and answers["p_all_extinct"] is not None
+    rows.append(
+        [
+            "Scenario",
+            "Released",
+            "Removed",
+            "Median size",
+            *risks.values(),
+            *["All lost"] * together,
+        ]
+    )
+    for name, one in _compared(answers).items():
+        size = np.mean([entry["size"][2, -1] for entry in one["series"]])
+        chances = [np.mean([entry[risk][-1] for entry in one["series"]]) for risk in risks]
+        chances += [one["p_all_extinct"][-1]] if together else []
+        rows.append(
+            [
+                name,
+                f"{one['released']:,g}",
+                f"{one['removed']:,g}",
+                f"{size:,.0f}" if size >= 100 else f"{size:.3g}",
+                *map(chance, chances),
+            ]
+        )
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    title = (
+        f"Scenarios, at {fit.counts.when(first['times'][-1])}"
+        + " (means over the series)" * several
+    )
+    return ["", title] + [
+        "  " + "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])])
+        for row in rows
+    ]
+
+
+def scenario_cube(answers: dict[str, Any]) -> xr.Dataset:
+    compared = _compared(answers)
+    variables = {
+        f"scenario_{name}": (
+            ("scenario", *["level"] * (name == "size"), "time"),
+            [
+                np.mean([entry[name] for entry in one["series"]], axis=0)
+                for one in compared.values()
+            ],
+            {"long_name": f"{name}, as the mean over the series"},
+        )
+        for name in ("size", *RISKS)
+        if answers["series"][0][name] is not None
+    }
+    return xr.Dataset(variables, {"scenario": list(compared)})
