@@ -26,7 +26,7 @@ LIKELIHOODS = ("auto", "exact", "particle", "filter")
 # A model this unlikely under the filter is not worth correcting.
 _NEGLIGIBLE, _FEWEST_DRAWS = 1e-4, 40
 # The filter's error is small once counts are above this.
-_SMALL_COUNTS = 20
+_SMALL_COUNTS, _SHORT = 20, 200
 # Effective draws times rows, past which a fit makes do with fewer draws.
 _DRAW_ROWS = 1_000_000
 
@@ -195,7 +195,13 @@ def fit_models(problems: Sequence[Problem], effort: Effort, random: np.random.Ge
     # Correcting can move the weights, and a model that gains needs more draws.
     for _ in range(2):
         for problem, share in zip(list(evidence), _weights(evidence)[0], strict=True):
-            share = max(share, _NEGLIGIBLE * _is_small(problem))  # the filter may be far off there
+            # The filter may be far off at small counts, but only short tables can be corrected.
+            doubtful = (
+                _is_small(problem)
+                and problem.panel.time.size < _SHORT
+                and not problem.panel.effects
+            )
+            share = max(share, _NEGLIGIBLE * doubtful)
             if share > 2.5 * spent[problem]:
                 spent[problem] = max(
                     share,
@@ -227,8 +233,12 @@ def _finished(
         first = _complete(problem, first, _FEWEST_DRAWS, random)
         return uncorrected(problem, first, "its weight is negligible", random)
     progress(f"Sampling model {problem.model.name}")
-    more = 1.0 if isinstance(problem, PooledProblem) else 2.2
-    rough = refined(problem, first, int(more * wanted), effort.sampler, random)
+    more = (
+        min(share * effort.effective_size, wanted)
+        if isinstance(problem, PooledProblem)
+        else 2.2 * wanted
+    )
+    rough = refined(problem, first, int(more), effort.sampler, random)
     rough = _complete(problem, rough, int(1.5 * wanted), random)
     if effort.likelihood in ("filter", "published"):
         return uncorrected(problem, rough, ASKED, random)

@@ -8,9 +8,11 @@ import pandas as pd
 from popfate.arrays import Array
 from popfate.fitting.pooling import PooledProblem
 from popfate.fitting.problem import Problem
-from popfate.simulation.compiled import SHARED_SD
+from popfate.simulation.compiled import ENVIRONMENT, SHARED_SD
 
 _MOST_PERIODS = 200
+# Real environments grow calmer or wilder, so the future's log sd differs from the past's by this.
+_DRIFT_OF_NOISE = 0.3
 
 
 def persists(past: Array) -> Array:
@@ -27,6 +29,8 @@ class Surroundings:
     ) -> None:
         self.problem, panel = problem, problem.panel
         self.values = Problem.values(problem, points)
+        if "noise" in problem.model.priors and problem.model.built_in:
+            self.values[:, ENVIRONMENT] *= random.lognormal(0, _DRIFT_OF_NOISE, len(points))
         self.first = (panel.time[panel.rows[1:] - 1] + panel.start_date).min()
         self.first = min(self.first, panel.edges[-1]) if panel.edges.size else self.first
         end = max(own[-1] + date for own, date in zip(times, panel.start_date, strict=True))
