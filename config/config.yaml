@@ -299,11 +299,22 @@ recovery:
       noise: [0.1, 0.4]
     datasets: 8
     cells_per_job: 6
+  programmes:
+    grid:
+      design: [releases, covariate, unequal sites, shared periods]
+      batch: [0, 1]
+    sites: 6
+    surveys: 8
+    datasets: 20
 
 forecasting:
   hindcasts: # each part is every sixth series
     grid: {part: {start: 0, stop: 5, count: 6}}
     parts: 6
+  pooling: # up to five series of each source, fitted together and apart
+    grid: {part: {start: 0, stop: 3, count: 4}}
+    parts: 4
+    together: 5
   closed:
     grid: {batch: {start: 0, stop: 3, count: 4}}
     populations: 30

@@ -83,7 +83,9 @@ foodweb:
 
 recovery:
   models: {grid: {founders: [4, 2000], surveys: 10, noise: 0.4}, datasets: 2, cells_per_job: 10}
+  programmes: {grid: {batch: 0}, sites: 3, datasets: 2, cells_per_job: 4}
 
 forecasting:
   hindcasts: {grid: {part: 0}, parts: 6}
+  pooling: {grid: {part: 0}, parts: 10, together: 2}
   closed: {grid: {batch: 0}, populations: 3}

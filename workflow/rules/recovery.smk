@@ -1,10 +1,12 @@
 study = plan.study("recovery")
 
 study.experiment("models", "cells:recover")
+study.experiment("programmes", "programmes:recover")
 
 study.figure("coverage", "figures", ["models"])
 study.figure("bias", "figures", ["models"])
 study.figure("winners", "figures", ["models"])
+study.figure("programmes", "figures", ["programmes"])
 
 
 rule recovery:

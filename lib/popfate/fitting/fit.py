@@ -136,6 +136,13 @@ class Fit:
             },
         )
 
+    def counts_cube(self) -> xr.Dataset:
+        """The counts on the scale of the sizes, and the sizes that were fitted to them."""
+        cube = self.counts.as_cube().assign(fitted=self.fitted_sizes())
+        if "share_detected" in self.names:
+            cube["survey_size"] /= self.estimate("share_detected", median=True).estimate
+        return cube
+
     def fitted_sizes(self) -> xr.DataArray:
         """Quantiles of the true size at each survey, given the counts up to it, by the filter."""
         counts, sizes = self.counts, []
@@ -193,7 +200,7 @@ def fit_models(problems: Sequence[Problem], effort: Effort, random: np.random.Ge
         {k: one.log_evidence for k, one in firsts.items()},
     )
     # Correcting can move the weights, and a model that gains needs more draws.
-    for _ in range(2):
+    for _ in range(3):
         for problem, share in zip(list(evidence), _weights(evidence)[0], strict=True):
             # The filter may be far off at small counts, but only short tables can be corrected.
             doubtful = (

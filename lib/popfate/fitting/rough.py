@@ -66,10 +66,22 @@ def look_from(
     if evidence < hopeless:
         draws = random.multivariate_normal(peak.point, peak.covariance, _FEW)
         return Posterior(draws, np.full(_FEW, 1 / _FEW), 0.0, "normal", "", evidence)
-    start = peak.point[None], peak.covariance[None]
-    return sample_importance(
-        problem.density, *start, effective_size=effective_size, random=random, rounds=_ROUNDS[:3]
-    )[0]
+    for again in (True, False):
+        start = peak.point[None], peak.covariance[None]
+        [found] = sample_importance(
+            problem.density,
+            *start,
+            effective_size=effective_size,
+            random=random,
+            rounds=_ROUNDS[:3],
+        )
+        if again and 0 < found.effective_size < 5:  # a few draws found a higher peak
+            peak = climb(
+                problem.density, found.draws[found.weights.argmax()], peak.covariance, hopeless
+            )
+        else:
+            break
+    return found
 
 
 def refined(
@@ -84,13 +96,17 @@ def refined(
     if not first.draws.shape[1] or (sampler == "auto" and first.effective_size >= effective_size):
         return first
     found, costly = first, bool(problem.panel.effects)
-    if first.method == "normal" or (first.method == "importance" and first.effective_size > 5):
+    few = first.effective_size <= 5
+    if first.method in ("importance", "normal") and (costly or not few):
         [found] = sample_importance(
             problem.density,
-            *(first.mean[None], first.covariance[None]),
+            *(first.mean[None], first.covariance[None] + 0.02 * few * np.eye(first.mean.size)),
             effective_size=effective_size,
             random=random,
-            rounds=((0.3, 1), *_ROUNDS[1 : 4 if costly else None]),
+            rounds=(
+                (0.3, 1),
+                *_ROUNDS[1 : 4 if costly and problem.panel.time.size > 1000 else None],
+            ),
         )
     if sampler == "auto" and found.effective_size > effective_size / 12:
         return replace(found, problem="")

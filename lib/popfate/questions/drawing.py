@@ -52,7 +52,7 @@ def bands(ax: Axes, time: Any, levels: Any, colour: str, label: str, among: int 
 
 def sizes_axis(ax: Axes, cube: xr.Dataset) -> None:
     """Call after drawing."""
-    if cube.species.attrs["whole"]:
+    if cube.species.attrs["whole"] and ax.dataLim.ymin < 10:
         size_scale(ax)
     else:
         log_scale(ax)

@@ -3,7 +3,7 @@
 import xarray as xr
 from matplotlib.figure import Figure
 
-from popfate.style import BLACK, BLUE, GREY, RED, panels, shared_legend
+from popfate.style import BLACK, BLUE, GREY, RED, panels, plain_log_ticks, shared_legend
 
 _AXES = ("temperatures", "founders", "replicates", "surveys", "fraction", "animals", "releases")
 
@@ -33,5 +33,8 @@ def draw(cube: xr.Dataset) -> Figure:
         xlim=(0, None),
         ylim=(0, None),
     )
+    if cube.cost.max() > 30 * cube.cost.min() > 0:
+        ax.set(xlim=(0.8 * cube.cost.min(), 1.25 * cube.cost.max()), xscale="log")
+        plain_log_ticks(ax.xaxis)
     shared_legend(figure, ax)
     return figure

@@ -90,7 +90,7 @@ def establishment(
         problems = [Problem(model, counts, published=published) for model in models]
         problems = with_pooling(problems, pool, environment, likelihood)
     fit = fit_models(problems, effort, np.random.default_rng(seed))
-    cube = counts.as_cube().merge(_outlook(fit, horizon)).assign(fitted=fit.fitted_sizes())
+    cube = fit.counts_cube().merge(_outlook(fit, horizon))
     answers = _answers(fit) | {
         "p_extinct_by_horizon": float(cube.p_extinct[:, -1].mean()),
         "p_extinct_error": float(cube.p_extinct_error),

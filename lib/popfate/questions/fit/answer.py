@@ -121,10 +121,9 @@ def method_lines(found: Fit) -> list[str]:
 
 def fitted_cube(found: Fit) -> xr.Dataset:
     counts, problem = found.counts, found.best.problem
-    return counts.as_cube().assign(
+    return found.counts_cube().assign(
         species=("species", list(problem.model.species), {"whole": int(problem.process.whole)}),
         survey_species=("survey", counts.species, {"long_name": "index of the species"}),
-        fitted=found.fitted_sizes(),
         model=("model", list(found.weights)),
         weight=("model", list(found.weights.values()), {"long_name": "posterior weight"}),
     )

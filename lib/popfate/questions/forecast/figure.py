@@ -62,7 +62,7 @@ def draw(cube: xr.Dataset) -> Figure:
 def _scenarios(cube: xr.Dataset, risks: dict[str, tuple[str, str]]) -> Figure:
     """Of several series, the mean."""
     figure, [axes] = panels(1, 1 + len(risks), 3.1)
-    mean = ", mean over series" * (cube.entry.size > 1)
+    mean = ", mean of series" * (cube.entry.size > 1)
     if cube.entry.size == 1:
         axes[0].plot(
             cube.survey_time, cube.survey_size, "o", ms=2.5, color=BLACK, label="Count / fraction"
@@ -81,14 +81,15 @@ def _scenarios(cube: xr.Dataset, risks: dict[str, tuple[str, str]]) -> Figure:
         for ax, name in zip(axes[1:], risks, strict=True):
             ax.plot(one.time, one[f"scenario_{name}"], **look)
     sizes_axis(axes[0], cube)
-    axes[0].set_title(f"Median and 50% range{mean}")
+    axes[0].set(title="Median and 50% range", ylabel=axes[0].get_ylabel() + mean)
     for ax, (label, _) in zip(axes[1:], risks.values(), strict=True):
         top = min(max(ax.get_ylim()[1], 0.05), 1.02)
-        ax.set(title=label + mean, ylabel="Chance", ylim=(-0.03 * top, top))
+        ax.set(title=label, ylabel=f"Chance{mean}", ylim=(-0.03 * top, top))
         ax.yaxis.set_major_formatter(PercentFormatter(1, 0))
     for ax in axes:
         ax.set_xlabel(time_label(cube.survey_time))
         ax.locator_params(axis="x", nbins=4, steps=[1, 2, 5, 10])
+    letter(axes)
     shared_legend(figure, axes[0], columns=4)
     return figure
 
@@ -106,7 +107,9 @@ def _sizes(ax: Axes, cube: xr.Dataset, entry: int) -> None:
     bands(ax, past.survey_time, past.fitted, BLUE, "Fitted size")
     time = np.r_[past.survey_time[-1:], cube.time]
     levels = np.hstack([past.fitted[:, -1:], cube["size"][entry]])
-    bands(ax, time, levels, ORANGE, "Forecast: median, 50% and 95%")
+    # A series that stopped long before the others is not joined to its forecast.
+    apart = int(time.size > 2 and time[1] - time[0] > 2.5 * (time[2] - time[1]))
+    bands(ax, time[apart:], levels[:, apart:], ORANGE, "Forecast: median, 50% and 95%")
     ax.plot(past.survey_time, past.survey_size, "o", ms=2.5, color=BLACK, label="Count / fraction")
     if np.isfinite(cube.threshold):
         ax.axhline(float(cube.threshold), color=PURPLE, ls=":", lw=0.9, label="Threshold")

@@ -61,6 +61,36 @@ def hindcasts(
     }
 
 
+def pooling(streams: Streams, *, part: int, parts: int, together: int, **files: str) -> Fields:
+    """From each source, some of the series that end in its commonest last year."""
+    table = real_series(**files) if files else stand_in(streams("stand-in", ignoring=["part"]))
+    groups, random = [], streams("groups", ignoring=["part"])
+    for _, source in table[table.source % 2 == 1].groupby("source"):
+        ends = source.groupby("series").year.max()
+        if (alike := ends.index[ends == ends.mode().max()]).size > 1:
+            groups.append(source[source.series.isin(random.permutation(alike)[:together])])
+    slots, ways = -(-len(groups) // parts), ("apart", "pooled")
+    scores, held = np.full((2, slots, len(ways)), np.nan)
+    sources, sizes = np.full((2, slots), np.nan)
+    for i, group in enumerate(groups[part::parts]):
+        ahead = np.sort(group.year.unique())[-HELD_OUT:].tolist()
+        past = group.loc[group.year < ahead[0], ["series", "year", "count"]]
+        seen = group[group.year >= ahead[0]].pivot(index="series", columns="year", values="count")
+        apart = [forecast(one, at=ahead).series[0] for _, one in past.groupby("series")]
+        for j, entries in enumerate((apart, forecast(past, at=ahead).series)):
+            found = np.stack([entry["count"] for entry in entries], axis=1)
+            scores[i, j] = score(found, seen.to_numpy()).mean(axis=1).sum()
+            held[i, j] = holds(found, seen.to_numpy()).mean(axis=1).sum()
+        sources[i], sizes[i] = group.source.iloc[0], len(seen)
+    return {
+        "way": Field(ways, "how a source's series were fitted", dims=("way",)),
+        "source": Field(sources, "number of the source; NaN in an empty slot", dims=("slot",)),
+        "series": Field(sizes, "series taken from it", dims=("slot",)),
+        "score": Field(scores, "their total score", dims=("slot", "way")),
+        "holds_95": Field(held, "their total coverage", dims=("slot", "way")),
+    }
+
+
 def closed(streams: Streams, *, batch: int, populations: int) -> Fields:
     """Small closed populations, many of them declining: 15 years of counts, and five ahead."""
     random, risks, lost = streams("populations"), np.empty((populations, 3)), np.empty(populations)

@@ -75,6 +75,21 @@ def zeros(cubes: Cubes) -> Finding:
     )
 
 
+@claims(
+    SOURCE, "Pooling within a source lowers the score", Bound("below", 1, "a lower score", "{:.3f}")
+)
+def pooling_helps(cubes: Cubes) -> Finding:
+    cube = published_cube(cubes, "pooling")
+    apart, pooled = (cube.sel(way=way) for way in ("apart", "pooled"))
+    held = [float(one.holds_95.sum() / cube.series.sum()) for one in (apart, pooled)]
+    return Finding(
+        ratio_by_source(pooled.score, apart.score, cube.source),
+        f"Pooled over apart, on {int(cube.series.sum())} series of {int(cube.source.count())} "
+        "sources. "
+        f"The 95% intervals held {held[0]:.1%} apart, and {held[1]:.1%} pooled.",
+    )
+
+
 def _closed(cubes: Cubes, told: str) -> Finding:
     cube = cubes["closed"].sel(told=told)
     return Finding(

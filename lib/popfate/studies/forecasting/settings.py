@@ -17,6 +17,12 @@ class Hindcasts(Experiment):
     tuning_sources: bool = False  # whether to include the sources that chose the defaults
 
 
+class Pooling(Experiment):
+    grid: Parts
+    parts: Count
+    together: int = Field(ge=2)
+
+
 class Batches(Section):
     batch: Axis[Annotated[int, Field(ge=0)]] = named("batch of simulated populations")
 
@@ -28,4 +34,5 @@ class Closed(Experiment):
 
 class Study(Section):
     hindcasts: Hindcasts
+    pooling: Pooling
     closed: Closed

@@ -7,3 +7,6 @@ bias: >-
 winners: >-
   Which model gets the most weight, from even prior weights. Short or small series cannot tell the
   models apart, which is why they are averaged.
+programmes: >-
+  Coverage in programmes at several sites, with two standard errors. A design's own parameter is the
+  survival of release, the covariate's effect, the spread of capacities, or the sd of shared shocks.

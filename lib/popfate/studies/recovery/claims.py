@@ -4,6 +4,7 @@ from functools import partial
 
 from popfate.models.files import built_in_names
 from popfate.studies.claims import Claims, Cubes, Finding, Near, at, mean_of
+from popfate.studies.recovery.programmes import DESIGNS
 
 claims = Claims()
 NOMINAL = Near(0.95, 0.03, "{:.1%}", wrong_by=0.15)
@@ -17,4 +18,19 @@ def _coverage(cubes: Cubes, model: str) -> Finding:
 for _name in built_in_names():
     claims("popfate", f"95% intervals hold the truth: {_name}", NOMINAL)(
         partial(_coverage, model=_name)
+    )
+
+
+def _of_programmes(cubes: Cubes, design: str) -> Finding:
+    covers = at(cubes["programmes"], design=design).covers
+    each = ", ".join(f"{t} {float(covers.sel(target=t).mean()):.0%}" for t in covers.target.values)
+    return Finding(
+        mean_of(covers.mean("target")),
+        f"In {covers.size // covers.target.size} simulated programmes: {each}.",
+    )
+
+
+for _design in DESIGNS:
+    claims("popfate", f"95% intervals hold the truth, with {_design}", NOMINAL)(
+        partial(_of_programmes, design=_design)
     )

@@ -48,6 +48,16 @@ def coverage(models: xr.Dataset) -> Figure:
     return figure
 
 
+def programmes(programmes: xr.Dataset) -> Figure:
+    figure, [[ax]] = panels(1, 1, 2.8, 5.4)
+    ax.axhspan(92, 98, color="#eeeeee", lw=0)
+    ax.axhline(95, color=BLACK, ls="--", lw=0.8)
+    _means(ax, 100 * programmes.covers.rename(target="model"), "design")
+    ax.set_ylabel("Coverage of the 95% interval (%)")
+    shared_legend(figure, ax)
+    return figure
+
+
 def bias(models: xr.Dataset) -> Figure:
     figure, [[ax]] = panels(1, 1, 2.9)
     ax.axhline(0, color=BLACK, ls="--", lw=0.8)

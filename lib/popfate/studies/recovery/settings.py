@@ -1,6 +1,6 @@
 """Settings of the recovery study."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
 
@@ -23,5 +23,20 @@ class Recovery(Experiment):
     effective_size: int = Field(default=300, ge=50)
 
 
+class Kinds(Section):
+    design: Axis[Literal["releases", "covariate", "unequal sites", "shared periods"]] = named(
+        "what the programme has"
+    )
+    batch: Axis[Annotated[int, Field(ge=0)]] = named("batch of simulated programmes")
+
+
+class Programmes(Experiment):
+    grid: Kinds
+    sites: int = Field(ge=2)
+    surveys: int = Field(ge=3)
+    datasets: Replicates
+
+
 class Study(Section):
     models: Recovery
+    programmes: Programmes
