@@ -25,6 +25,7 @@ bench: setup .venv-peers/.ready .venv-particles/.ready
 	$(BIN)/python benchmarks/peers.py
 	$(BIN)/python benchmarks/scaling.py
 	$(BIN)/python benchmarks/fits.py
+	$(BIN)/python benchmarks/experiments.py 800 5
 
 # The whole workflow on one core and on two, and a cold quick run: about half an hour.
 bench-workflow: setup

@@ -17,6 +17,8 @@ COMMANDS = [
         r"^(?:\.venv/bin/)?popfate (.*examples/.*|design .*|extinction .*)$", PAGES, re.MULTILINE
     )
 ]
+PONDS = next(command for command in COMMANDS if "--by" in command)
+[PLANS] = (command for command in COMMANDS if "--scenario" in command)
 
 
 @pytest.fixture(autouse=True)
@@ -25,17 +27,26 @@ def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-@pytest.mark.parametrize("command", [c for c in COMMANDS if c[0] != "run"], ids=lambda c: c[0])
+@pytest.mark.parametrize("command", [c for c in COMMANDS if c[0] != "run" and c not in (PONDS, PLANS)], ids=lambda c: c[0])
 def test_command_answers(cli, command):
     assert re.search("95% interval|Mean time|Cheapest design", cli.text(*command))
 
 
 def test_the_ponds_go_as_the_tutorial_says(cli):
-    north, south = cli.json(*COMMANDS[0])["groups"].values()
+    north, south = cli.json(*PONDS)["groups"].values()
     assert north["growth_rate"]["lower"] < 0.12 / 7 < north["growth_rate"]["upper"]
     assert north["p_growth"] > 0.95
     assert 0.4 < south["p_extinct_by_horizon"] < 0.6
-    assert "by day 268 (2025-12-31)" in cli.text(*COMMANDS[0])
+    assert "by day 268 (2025-12-31)" in cli.text(*PONDS)
+
+
+def test_the_plans_go_as_the_tutorial_says(cli):
+    found = cli.json(*PLANS)
+    unaided = {entry["name"]: entry["p_below_threshold"][-1] for entry in found["series"]}
+    assert max(unaided, key=unaided.get) == "Ridge"
+    for plan in found["scenarios"].values():
+        risk = sum(entry["p_below_threshold"][-1] for entry in plan["series"])
+        assert 0.35 < risk / sum(unaided.values()) < 0.65
 
 
 def test_survival_times_carry_the_unit_in_their_header(cli):
