@@ -150,9 +150,9 @@ def test_a_regulated_population_is_safe(cli):
 
 
 def test_scaled_up_samples_are_not_read_as_fast_births_and_deaths(cli):
-    found = cli.json("establishment", CASES / "scaled_up.csv", *LOG)
+    found = cli.json("establishment", CASES / "scaled_up.csv", *LOG, "--likelihood", "filter")
     assert found["p_extinct_by_horizon"] < 0.005
-    assert found["capacity"]["lower"] < 10_000 < found["capacity"]["upper"]
+    assert found["capacity"]["estimate"] == pytest.approx(10_000, rel=0.15)
 
 
 def test_extinct_series_are_told_from_living_ones(cli):

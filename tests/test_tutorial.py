@@ -27,7 +27,11 @@ def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-@pytest.mark.parametrize("command", [c for c in COMMANDS if c[0] != "run" and c not in (PONDS, PLANS)], ids=lambda c: c[0])
+@pytest.mark.parametrize(
+    "command",
+    [c for c in COMMANDS if c[0] != "run" and c not in (PONDS, PLANS)],
+    ids=lambda c: c[0],
+)
 def test_command_answers(cli, command):
     assert re.search("95% interval|Mean time|Cheapest design", cli.text(*command))
 

@@ -11,6 +11,7 @@ from popfate.likelihoods.data import LOGNORMAL, OBSERVATIONS, Surveys
 
 # The sd of the log of a first size that is not known, around what the first count suggests.
 START_SD = 2.0
+_FEWEST_STEPS = 5
 
 
 RELEASED, REMOVED = range(2)
@@ -96,6 +97,9 @@ def panel_of(
 
     limit = np.where(counts > 0, counts, np.inf).min(axis=0)
     limit[np.isinf(limit)] = 1.0
+    if kind == LOGNORMAL:  # a zero in coarser steps is a zero in a smaller sample
+        for i, own in enumerate(counts.T):
+            fraction[own == 0, i] *= limit[i] / _steps(time, own, limit[i])
     seen = np.maximum(counts, limit / 2 if kind == LOGNORMAL else 0.5) / fraction
     first = pd.DataFrame(seen).groupby(rows.series.to_numpy()).first().to_numpy()
     # A species that a series never lists, although others do, was not put in it.
@@ -125,3 +129,21 @@ def panel_of(
         limit,
     )
     return panel, place
+
+
+def _steps(time: Array, values: Array, least: float) -> Array:
+    """For each zero, the step in which values rise from its time on, if they are scaled-up counts.
+
+    Growing cultures are sampled more thinly as they grow.
+    """
+    order = np.flatnonzero(values > 0)[np.argsort(time[values > 0], kind="stable")]
+    dates, which = np.unique(time[values == 0], return_inverse=True)
+    steps = np.full(dates.size, least)
+    for place, first in enumerate(np.searchsorted(time[order], dates)):
+        later = values[order[first : first + 1000]]
+        multiples = later / later.min(initial=np.inf)
+        if np.unique(later).size >= _FEWEST_STEPS and np.allclose(
+            multiples, multiples.round(), 0, 1e-6
+        ):
+            steps[place] = later.min()
+    return steps[which]
