@@ -68,8 +68,10 @@ def test_without_traits_the_growth_rate_is_recovered(alpha, grows):
     found = popfate.establishment(
         simulated(invader(2, alpha), 40, TIMES, 5, 0.25), n0=40, fraction=0.25, horizon=15
     )
-    assert abs(found.growth_rate.estimate - (1 - alpha)) < 3 * found.growth_rate.sd < 0.3
-    assert (found.p_growth > 0.95, found.p_extinct_by_horizon < 0.5) == (grows, grows)
+    assert found.growth_rate.covers(1 - alpha)
+    assert abs(found.growth_rate.estimate - (1 - alpha)) < 0.15
+    assert found.p_growth > 0.95 if grows else found.p_growth < 0.1
+    assert (found.p_extinct_by_horizon < 0.5) == grows
     assert "alpha" not in found
 
 

@@ -3,4 +3,8 @@
 import logging
 
 LOGGER = logging.getLogger("popfate.progress")
-progress = LOGGER.info
+
+
+def progress(stage: str, done: float | None = None) -> None:
+    """`done` is the share of this stage that is finished, if that is known."""
+    LOGGER.info("%s", stage, extra={"done": done})

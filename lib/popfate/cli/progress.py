@@ -4,34 +4,37 @@ import logging
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 
 from rich.console import Console
-from rich.text import Text
+from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
 from popfate.progress import LOGGER
 
-# Where there is no terminal for a spinner, a line is printed at most this often, in seconds.
+# Where there is no terminal for a bar, a line is printed at most this often, in seconds.
 _QUIET_FOR = 5
 
 
 class _Forward(logging.Handler):
-    def __init__(self, show: Callable[[str], None]) -> None:
+    def __init__(self, show: Callable[[str, float | None], None]) -> None:
         super().__init__()
         self.show = show
 
     def emit(self, record: logging.LogRecord) -> None:
-        self.show(record.getMessage())
+        self.show(record.getMessage(), getattr(record, "done", None))
 
 
 @contextmanager
 def showing_progress(prefix: str = "") -> Iterator[None]:
     console, last = Console(stderr=True), time.monotonic()
-    with console.status(Text(prefix + "Starting; the first run also compiles")) as spinner:
+    columns = BarColumn(20), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
+    bar = Progress(*columns, console=console, transient=True, disable=not console.is_terminal)
+    task = bar.add_task(prefix + "Starting; the first run also compiles", total=1)
+    with bar if console.is_terminal else nullcontext():
 
-        def show(stage: str) -> None:
+        def show(stage: str, done: float | None) -> None:
             nonlocal last
-            spinner.update(Text(prefix + stage))
+            bar.update(task, description=prefix + stage, completed=done)
             if not console.is_terminal and time.monotonic() - last > _QUIET_FOR:
                 print(prefix + stage, file=sys.stderr)
                 last = time.monotonic()

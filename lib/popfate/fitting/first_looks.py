@@ -43,7 +43,9 @@ def first_looks(
         if look.log_evidence < lead - _BEHIND:
             break
         problem = whole[pilot]
-        progress(f"Fitting model {problem.model.name} to all {series:,} series")
+        progress(
+            f"Fitting model {problem.model.name} to all {series:,} series", len(looks) / len(pilots)
+        )
         starts = np.vstack([look.mean, look.resample(10, random)])
         covariance = (look.covariance + 1e-4 * np.eye(look.mean.size)) * (taken / series) ** 0.5
         try:
@@ -62,7 +64,7 @@ def _each(
     refused = {}
     for problem in sorted(problems, key=lambda one: isinstance(one, PooledProblem)):
         name = problem.model.name
-        progress(f"Fitting model {name}")
+        progress(f"Fitting model {name}", len(looks) / len(problems))
         try:
             if not isinstance(problem, PooledProblem):
                 looks[problem] = alike[name] = first_look(problem, size, random)

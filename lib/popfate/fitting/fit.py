@@ -239,7 +239,7 @@ def _finished(
     if share < _NEGLIGIBLE:
         first = _complete(problem, first, _FEWEST_DRAWS, random)
         return uncorrected(problem, first, "its weight is negligible", random)
-    progress(f"Sampling model {problem.model.name}")
+    progress(f"Sampling model {problem.model.name}", 0.0)
     more = (
         min(share * effort.effective_size, wanted)
         if isinstance(problem, PooledProblem)
@@ -249,7 +249,7 @@ def _finished(
     rough = _complete(problem, rough, int(1.5 * wanted), random)
     if effort.likelihood in ("filter", "published"):
         return uncorrected(problem, rough, ASKED, random)
-    progress(f"Correcting model {problem.model.name} by an unbiased likelihood")
+    progress(f"Correcting model {problem.model.name} by an unbiased likelihood", 0.5)
     # More work goes where it costs more, where it matters most, and where it was asked for by name.
     budget = effort.budget * wanted / effort.effective_size
     budget *= max(

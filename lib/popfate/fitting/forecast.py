@@ -57,7 +57,7 @@ def forecast_paths(
         list((nothing if future is None else future).sort_values("time").groupby("series"))
     )
     for series, wanted in enumerate(times):
-        progress(f"Forecasting series {series + 1} of {len(times)}")
+        progress(f"Forecasting series {series + 1} of {len(times)}", series / len(times))
         last, plan = panel.rows[series + 1] - 1, plans.get(series, nothing)
         plan = plan[plan.time < wanted[-1]] if len(plan) else plan
         grid = _grid(panel.time[last], np.r_[wanted, plan.time], gap)

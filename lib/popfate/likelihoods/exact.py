@@ -105,13 +105,3 @@ def fit_series(data: Data, series: int, table: Table) -> ExactFit:
 def logistic_table(c: Array, top: int) -> tuple[Array, Array]:
     n = np.arange(top + 1.0)
     return n * np.maximum(c[BIRTH] - c[BIRTH_SLOPE] * n, 0.0), n * (c[DEATH] + c[DEATH_SLOPE] * n)
-
-
-def exact_work(data: Data, rates: Array) -> float:
-    """Roughly the multiplications in one evaluation: steps times states, summed over surveys."""
-    gaps = np.diff(data.time, prepend=0.0)
-    gaps[data.rows[:-1]] = data.time[data.rows[:-1]] - data.start_time
-    size, events = (data.counts + 1) / data.fraction, (rates[BIRTH] + rates[DEATH]) * gaps
-    reach = 5 * np.sqrt(1 / data.fraction + events)
-    low, high = np.maximum(np.sqrt(size) - reach, 0) ** 2, (np.sqrt(size) + reach) ** 2
-    return float(((events * high + 50) * (high - low)).sum())

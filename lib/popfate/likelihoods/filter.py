@@ -15,9 +15,6 @@ from popfate.likelihoods.observation import (
 )
 from popfate.models.logistic import SURVEY_SD
 
-# Columns of `filtered_moments`: before and after each survey.
-PREDICTED_MEAN, PREDICTED_VARIANCE, MEAN, VARIANCE = range(4)
-
 
 def filter_likelihood(data: Data, rates: Array, datasets: Array) -> Array:
     if data.observation == NONE:
@@ -46,28 +43,6 @@ def _all(data: Data, rates: Array, datasets: Array) -> Array:
                     log_p, mean, variance = _update(mean, variance, survey, errors)
                     total, time = total + log_p, data.time[row]
             out[i, point] = total
-    return out
-
-
-@kernel
-def filtered_moments(data: Data, rates: Array) -> Array:
-    """The size's moments at every survey, point by row by column, for point by group `rates`."""
-    out = np.empty((len(rates), data.time.size, 4))
-    for point in range(len(rates)):
-        for s in range(data.group.size):
-            c = rates[point, data.group[s]]
-            time, mean, variance = data.start_time[s], data.start_mean[s], data.start_variance[s]
-            for row in range(data.rows[s], data.rows[s + 1]):
-                mean, variance = propagate(row_of(c), mean, variance, data.time[row] - time)
-                out[point, row, PREDICTED_MEAN], out[point, row, PREDICTED_VARIANCE] = (
-                    mean,
-                    variance,
-                )
-                survey = data.counts[row], data.fraction[row], data.log_factorial[row]
-                errors = data.observation, c[SURVEY_SD], data.detection_limit
-                _, mean, variance = _update(mean, variance, survey, errors)
-                out[point, row, MEAN], out[point, row, VARIANCE] = mean, variance
-                time = data.time[row]
     return out
 
 

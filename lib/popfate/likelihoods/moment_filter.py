@@ -12,7 +12,7 @@ import numpy as np
 from popfate.arrays import Array
 from popfate.jit import bare_kernel
 from popfate.likelihoods.conditions import exposure, set_conditions
-from popfate.likelihoods.data import BINOMIAL, LOGNORMAL
+from popfate.likelihoods.data import LOGNORMAL
 from popfate.likelihoods.mixed_survey import Size, survey_update
 from popfate.likelihoods.panel import RELEASED, REMOVED, Panel
 from popfate.likelihoods.published import poisson_of_gaussian
@@ -24,6 +24,7 @@ from popfate.likelihoods.slopes import (
     add_survey,
     carry_slopes,
     empty_slopes,
+    survey_in_x,
 )
 from popfate.simulation.compiled import DETECTED, ENVIRONMENT, SCATTER, SURVIVAL, TIME, Process
 from popfate.simulation.linear import (
@@ -152,7 +153,7 @@ def _filter(
                                 shared = w[_LOGNORMAL, j, i] + w[_GAMMA, j, i]
                                 s.ends[REGRESSION, j] = 1.0 if j == i else shared / variance
                             score = (nudged - log_p) / _NUDGE
-                            leans = _leaning(p, before, after, survey, errors[0], score)
+                            leans = survey_in_x(p, before, after, survey, errors[0], score)
                             add_survey(s, draw, series, i, *leans)
                         _update(p, n, w, i, after)
                     if data.observation != LOGNORMAL and count > 0:
@@ -194,35 +195,6 @@ def _act(p: Process, data: Panel, row: int, n: Array, values: Array, w: Array, s
         for e in range(s.now.shape[1]):
             s.now[i, e] *= ratio
     return log_p
-
-
-@bare_kernel
-def _leaning(
-    p: Process,
-    before: Size,
-    after: Size,
-    survey: tuple[float, float, int],
-    scatter: float,
-    score: float,
-) -> tuple[float, float, float]:
-    """From a survey's score in log size: its score and information in x, and the share of a
-    departure in x that it leaves."""
-    (count, fraction, observation), centre = survey, before[0]
-    doubt, error, least = before[1] + math.log1p(before[2]), scatter**2, 1e-12
-    if observation != LOGNORMAL:
-        error += (1 - fraction * (observation == BINOMIAL)) / (fraction * centre)
-        least = 0.16 / (fraction * centre) ** 2
-    information = 1 / max(before[1] + before[2] + error, least)
-    left = error / max(doubt + error, 1e-300)
-    if observation == LOGNORMAL and count == 0:  # it says little of a size far below the limit
-        matters = min(abs(score) / math.sqrt(information), 1.0)
-        information, left = information * matters, 1 - (1 - left) * matters
-    stretch = 1 + p.unit / centre
-    return (
-        score * stretch,
-        information * stretch**2,
-        left * stretch * after[0] / (after[0] + p.unit),
-    )
 
 
 @bare_kernel

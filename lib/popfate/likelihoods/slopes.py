@@ -12,7 +12,10 @@ import numpy as np
 
 from popfate.arrays import Array
 from popfate.jit import bare_kernel
+from popfate.likelihoods.data import BINOMIAL, LOGNORMAL
+from popfate.likelihoods.mixed_survey import Size
 from popfate.likelihoods.panel import Panel
+from popfate.simulation.compiled import Process
 
 # Rows of `Slopes.ends`.
 EARLY, LATE, REGRESSION = range(3)
@@ -66,6 +69,35 @@ def carry_slopes(s: Slopes, carry: Array, h: float) -> None:
             s.now[i, 1 + j] += pushed
             for period in range(s.exposures.size):
                 s.now[i, 1 + species + period * species + j] += pushed * s.exposures[period]
+
+
+@bare_kernel
+def survey_in_x(
+    p: Process,
+    before: Size,
+    after: Size,
+    survey: tuple[float, float, int],
+    scatter: float,
+    score: float,
+) -> tuple[float, float, float]:
+    """From a survey's score in log size: its score and information in x, and the share of a
+    departure in x that it leaves."""
+    (count, fraction, observation), centre = survey, before[0]
+    doubt, error, least = before[1] + math.log1p(before[2]), scatter**2, 1e-12
+    if observation != LOGNORMAL:
+        error += (1 - fraction * (observation == BINOMIAL)) / (fraction * centre)
+        least = 0.16 / (fraction * centre) ** 2
+    information = 1 / max(before[1] + before[2] + error, least)
+    left = error / max(doubt + error, 1e-300)
+    if observation == LOGNORMAL and count == 0:  # it says little of a size far below the limit
+        matters = min(abs(score) / math.sqrt(information), 1.0)
+        information, left = information * matters, 1 - (1 - left) * matters
+    stretch = 1 + p.unit / centre
+    return (
+        score * stretch,
+        information * stretch**2,
+        left * stretch * after[0] / (after[0] + p.unit),
+    )
 
 
 @bare_kernel

@@ -23,7 +23,7 @@ Models: TypeAlias = OneModel | Sequence[OneModel] | None
 
 # The largest count up to which a model of complete counts joins the default set.
 _FEW = 50
-POOLS, _MOST_POOLED = ("auto", "full", "partial"), 50_000
+POOLS, _MOST_POOLED = ("auto", "full", "partial"), 20_000
 
 
 def is_file(model: Any) -> bool:
@@ -40,7 +40,10 @@ def chosen_models(given: Models, fix: Mapping[str, float] | None) -> list[Model]
         if len({model.name for model in models}) < len(models):
             models = [Model(m.source, f"{m.name} {i}") for i, m in enumerate(models, 1)]
         if len(models) > 1:  # weights in the catalogue are for the default set
-            models = [model.weighing(1) if model.built_in else model for model in models]
+            models = [
+                m.weighing(1) if m.name in built_in_names() and m is Model.named(m.name) else m
+                for m in models
+            ]
     if len({tuple(m.species) if len(m.species) > 1 else () for m in models}) > 1:
         raise InputError("Models that are fitted together must list the same species.")
     for name, value in (fix or {}).items():
@@ -146,6 +149,11 @@ def with_pooling(
     if pool == "full" or plain or not several:
         return alike
     if alike[0].panel.time.size > _MOST_POOLED:
+        if pool == "auto":
+            alike[0].counts.warnings.append(
+                f"With over {_MOST_POOLED:,} surveys, all series were taken to be alike."
+            )
+            return alike
         raise InputError(
             f"Series can differ in tables of up to {_MOST_POOLED:,} surveys. Use --pool full, or "
             "--by."

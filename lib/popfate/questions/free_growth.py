@@ -5,6 +5,7 @@ from typing import Any
 from popfate.fitting.fit import Fit
 from popfate.inference.posterior import Estimate
 from popfate.models.model import Model
+from popfate.tables.counts import Counts
 
 _TURNOVER = {"lognormal": {"median": "0.3 / gap", "sd": 1.2}}
 _NOISE = {"lognormal": {"median": 0.2, "sd": 1.2}}
@@ -23,16 +24,18 @@ def free_growth() -> Model:
     )
 
 
-def newcomer_models() -> list[Model]:
+def newcomer_models(counts: Counts | None = None) -> list[Model]:
     """Still far from any capacity, or levelling off near the sizes seen.
 
     Growth has a peaked prior, since a flat one would hand the weight to whichever model says least.
     """
     growth = {"johnson": {"median": 0, "scale": "0.2 / gap", "tails": 1.4}}
     capacity = {"lognormal": {"median": "sqrt(largest * typical)", "sd": 1}}
+    # Few newcomers start above their capacity, so a fall is far likelier to be a true decline.
+    falls = counts is not None and counts.starts_above(counts.scales["typical"] / 0.7)
     return [
         _widened("exponential", growth_rate=growth).weighing(1),
-        _widened("logistic", capacity=capacity).weighing(1),
+        _widened("logistic", capacity=capacity).weighing(0.02 if falls else 1),
     ]
 
 

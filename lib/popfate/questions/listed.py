@@ -207,8 +207,8 @@ def _numbers(answers: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str
             yield prefix + key, list(value.values())
         elif isinstance(value, dict) and prefix + key != "settings":
             yield from _numbers(value, f"{prefix}{key}.")
-        elif prefix + key == "series":  # of a forecast
+        elif key == "series" and prefix != "red_list.":  # of a forecast
             for entry in value:
-                yield from _forecast_numbers(entry)
+                yield from ((prefix + name, row) for name, row in _forecast_numbers(entry))
         elif isinstance(value, int | float):
             yield prefix + key, [float(value), None, None, None]

@@ -22,7 +22,8 @@ from popfate.tables.for_models import (
     species_numbers,
     with_species,
 )
-from popfate.tables.names import SUMMARY_WORDS, folded, name_and_unit, natural_order
+from popfate.tables.groups import check_temperatures, hidden_groups
+from popfate.tables.names import SUMMARY_WORDS, folded, natural_order
 from popfate.tables.quantities import read_celsius, read_fractions
 from popfate.tables.read import Source, read_table
 from popfate.tables.table import Table
@@ -31,7 +32,6 @@ from popfate.tables.wide import as_long
 
 OBSERVATIONS = ("poisson", "binomial", "lognormal")
 _LARGEST = 1e15
-_TREATMENTS = ("species", "treatment", "temperature", "temp", "strain", "genotype")
 
 
 @dataclass(frozen=True)
@@ -211,7 +211,7 @@ def read_counts(
     celsius = np.empty(0)
     if heat:
         columns["temperature"], celsius = heat, read_celsius(table, heat)
-        _check_temperatures(
+        check_temperatures(
             table, heat, pd.DataFrame({"name": names, "celsius": celsius, "time": time})
         )
         names = np.array([f"{name} at {t:g} °C" for name, t in zip(names, celsius, strict=True)])
@@ -251,7 +251,16 @@ def read_counts(
         notes.append(
             f"Counts that share a series and time, taken as repeated surveys: {repeats:,}."
         )
-    warnings = _hidden_groups(table, rows, "+".join(columns.values()).split("+"), fractions is None)
+    warnings = hidden_groups(table, rows, "+".join(columns.values()).split("+"), fractions is None)
+    if (
+        "released" in actions
+        and table.cells[actions["released"]].groupby(series).nunique().max() == 1
+        and table.numbers(actions["released"]).min() > 0
+    ):
+        warnings.append(
+            f"{actions['released']!r} is the same on every row of a series, and was taken as a "
+            "release after each survey. If it is the founders, put it on the first row only."
+        )
     surveys_each = np.bincount(series)
     if np.median(surveys_each) > 1 == surveys_each.min():
         lone = ", ".join(np.array(labels)[surveys_each == 1][:5])
@@ -305,59 +314,6 @@ def _counts(table: Table, column: str, naming: list[str], whole: bool) -> Array:
     why = "is not a whole number. For densities or biomass use --observation lognormal."
     table.refuse(column, (np.abs(count - count.round()) > 1e-9) & whole, why)
     return count.round() if whole else count
-
-
-def _check_temperatures(table: Table, column: str, rows: pd.DataFrame) -> None:
-    """Replicate labels may repeat across temperatures, but one series may not wander among them."""
-    spans = (
-        rows.groupby(["name", "celsius"]).time.agg(["min", "max"]).sort_values("min").reset_index()
-    )
-    overlaps = spans["min"] <= spans.groupby("name")["max"].cummax().groupby(spans.name).shift()
-    by_name = overlaps.groupby(spans.name)
-    # Sets of jars run one after another have the same look, so only lone readings are refused.
-    lone = rows.groupby(["name", "celsius"]).time.transform("size") == 1
-    wanders = rows.name.map(~by_name.any() & (by_name.size() > 1)).astype(bool)
-    why = (
-        "differs from the rest of its series. Each series needs one temperature: give the set one."
-    )
-    table.refuse(column, (wanders & lone).to_numpy(), why)
-
-
-def _hidden_groups(
-    table: Table, rows: pd.DataFrame, used: list[str], no_fraction: bool
-) -> list[str]:
-    """Unused columns that would change the answer, if they mean what they seem to."""
-    warnings, spare = [], [column for column in table.cells if column not in used]
-    labels = {column: pd.Series(table.labels(column)) for column in spare}
-    few = [column for column in spare if 1 < labels[column].nunique() <= len(rows) / 2]
-    repeated = rows.duplicated().any()
-    splits = [
-        c
-        for c in few
-        if repeated
-        and labels[c].groupby([rows.series, rows.time, rows.species]).nunique().max() > 1
-    ]
-    splits += [
-        c
-        for c in few
-        if c not in splits
-        and name_and_unit(c)[0] in _TREATMENTS
-        and labels[c].groupby(rows.series).nunique().max() == 1
-    ]
-    if splits:
-        warnings.append(
-            f"Rows that differ in {', '.join(splits[:5])} were fitted together. "
-            "If they are different "
-            "populations, use --by, --where or --column series=NAME."
-        )
-    if no_fraction and (
-        volumes := [column for column in spare if "vol" in name_and_unit(column)[0]]
-    ):
-        warnings.append(
-            f"The column {volumes[0]!r} was not used. If it is the volume sampled, give --column "
-            "sampled_volume=NAME and --total-volume."
-        )
-    return warnings
 
 
 def _check_fit_is_possible(table: Table, counts: Counts, time: Array, column: str) -> None:

@@ -86,7 +86,7 @@ def compare(
         )
     rows = []
     for number, design in enumerate(designs, 1):
-        progress(f"Design {number} of {len(designs)}")
+        progress(f"Design {number} of {len(designs)}", (number - 1) / len(designs))
         scores = score(Streams(seed, f"design/{goal.key}", design), design)
         kept = scores[np.isfinite(scores)]
         mean, error = (

@@ -79,7 +79,7 @@ def design_release(
             models=models,
             covariates=covariates,
         )
-        fit = fitter.fit(models, counts)
+        fit = fitter.fit(models if model else chosen_models(newcomer_models(counts), fix), counts)
         site, gap = from_a_fit(fit, _PATHS), counts.scales["gap"]
         notes, warnings = counts.notes, counts.warnings + fit.warnings()
     every = gap if every is None else require_number("--every", every, above=0)
@@ -92,7 +92,7 @@ def design_release(
         )
     rows = []
     for number, (each, count) in enumerate(plans, 1):
-        progress(f"Plan {number} of {len(plans)}")
+        progress(f"Plan {number} of {len(plans)}", (number - 1) / len(plans))
         won = site.sizes(each, count, every, horizon) >= established
         cost = count * (release_cost + each * animal_cost)
         found = {goal.key: won.mean(), "monte_carlo_error": won.std() / won.size**0.5, "failed": 0}

@@ -85,7 +85,9 @@ def establishment(
             raise InputError("Known traits hold for every series, so --pool cannot be partial.")
         problems = [invader_problem(invader, counts, published, fit_release_survival, **noise)]
     else:
-        models = (suited(model, observation, whole=True, **noise) for model in newcomer_models())
+        models = (
+            suited(model, observation, whole=True, **noise) for model in newcomer_models(counts)
+        )
         models = (in_programme(model, counts, fit_release_survival) for model in models)
         problems = [Problem(model, counts, published=published) for model in models]
         problems = with_pooling(problems, pool, environment, likelihood)

@@ -1,0 +1,61 @@
+"""Signs that rows which are fitted together do not belong together."""
+
+import pandas as pd
+
+from popfate.tables.names import name_and_unit
+from popfate.tables.table import Table
+
+_TREATMENTS = ("species", "treatment", "temperature", "temp", "strain", "genotype")
+
+
+def check_temperatures(table: Table, column: str, rows: pd.DataFrame) -> None:
+    """Replicate labels may repeat across temperatures, but one series may not wander among them."""
+    spans = (
+        rows.groupby(["name", "celsius"]).time.agg(["min", "max"]).sort_values("min").reset_index()
+    )
+    overlaps = spans["min"] <= spans.groupby("name")["max"].cummax().groupby(spans.name).shift()
+    by_name = overlaps.groupby(spans.name)
+    # Sets of jars run one after another have the same look, so only lone readings are refused.
+    lone = rows.groupby(["name", "celsius"]).time.transform("size") == 1
+    wanders = rows.name.map(~by_name.any() & (by_name.size() > 1)).astype(bool)
+    why = (
+        "differs from the rest of its series. Each series needs one temperature: give the set one."
+    )
+    table.refuse(column, (wanders & lone).to_numpy(), why)
+
+
+def hidden_groups(
+    table: Table, rows: pd.DataFrame, used: list[str], no_fraction: bool
+) -> list[str]:
+    """Unused columns that would change the answer, if they mean what they seem to."""
+    warnings, spare = [], [column for column in table.cells if column not in used]
+    labels = {column: pd.Series(table.labels(column)) for column in spare}
+    few = [column for column in spare if 1 < labels[column].nunique() <= len(rows) / 2]
+    repeated = rows.duplicated().any()
+    splits = [
+        c
+        for c in few
+        if repeated
+        and labels[c].groupby([rows.series, rows.time, rows.species]).nunique().max() > 1
+    ]
+    splits += [
+        c
+        for c in few
+        if c not in splits
+        and name_and_unit(c)[0] in _TREATMENTS
+        and labels[c].groupby(rows.series).nunique().max() == 1
+    ]
+    if splits:
+        warnings.append(
+            f"Rows that differ in {', '.join(splits[:5])} were fitted together. "
+            "If they are different "
+            "populations, use --by, --where or --column series=NAME."
+        )
+    if no_fraction and (
+        volumes := [column for column in spare if "vol" in name_and_unit(column)[0]]
+    ):
+        warnings.append(
+            f"The column {volumes[0]!r} was not used. If it is the volume sampled, give --column "
+            "sampled_volume=NAME and --total-volume."
+        )
+    return warnings
