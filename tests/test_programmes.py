@@ -111,7 +111,8 @@ def test_a_topped_up_sink_is_a_sink(cli):
 def test_shared_generations_count_once(cli):
     file = CASES / "shared_shocks.csv"
     auto, full = (
-        cli.json("establishment", file, *CENSUS, *pool) for pool in ([], ["--pool", "full"])
+        cli.json("establishment", file, *CENSUS, "--likelihood", "filter", *pool)
+        for pool in ([], ["--pool", "full"])
     )
     assert auto["growth_rate"]["lower"] < 0 < 0.2 < auto["growth_rate"]["upper"]
     assert auto["growth_rate"]["sd"] > 3 * full["growth_rate"]["sd"]

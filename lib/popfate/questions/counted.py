@@ -64,6 +64,8 @@ def by_default(models: list[Model], counts: Counts) -> list[Model]:
         # A census of zero is the end unless later ones show otherwise; a density has no immigrants.
         census = counts.observation == "binomial"
         changed = {"open": 0.0005, "gompertz": 0.12} if census else {"open": 0, "gompertz": 0.35}
+    elif counts.has("released"):  # nobody stocks a site that immigrants reach
+        changed = {"open": 0.01, "gompertz": 0.12}
     repeats = surveys.with_repeats_pooled().time.size < surveys.time.size
     if (
         changed

@@ -221,7 +221,9 @@ def read_counts(
     share = np.ones(time.size) if fractions is None else fractions
     order = np.lexsort((share, count, species, time, series))
     surveys = Surveys(series[order], time[order], count[order], share[order])
-    columns |= {d.label if d.is_covariate else d.name: d.header for d in drivers} | actions
+    columns |= {d.name: d.header for d in drivers if not d.is_covariate} | actions
+    if named := dict.fromkeys(d.header for d in drivers if d.is_covariate):
+        columns["covariates"] = "+".join(named)
     if heat:
         conditions = pd.DataFrame({"series": series, "time": time, "temperature": celsius})
         conditions = conditions.drop_duplicates()
