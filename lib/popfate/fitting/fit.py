@@ -25,8 +25,7 @@ from popfate.tables.counts import Counts
 LIKELIHOODS = ("auto", "exact", "particle", "filter")
 # A model this unlikely under the filter is not worth correcting.
 _NEGLIGIBLE, _FEWEST_DRAWS = 1e-4, 40
-# The filter's error is small once counts are above this.
-_SMALL_COUNTS, _SHORT = 20, 200
+_SHORT = 200  # rows
 # Effective draws times rows, past which a fit makes do with fewer draws.
 _DRAW_ROWS = 1_000_000
 
@@ -177,7 +176,7 @@ class Fit:
             f"The fit did not converge ({trouble}), so the intervals may be wrong."
             for trouble in self._troubles()[:1]
         ]
-        if not about["corrected"] and about["reason"] != ASKED and _is_small(best.problem):
+        if not about["corrected"] and about["reason"] != ASKED and best.problem.is_small:
             found.append(
                 "The answer rests on the moment filter, which is rough at counts this small: "
                 f"{about['reason']}."
@@ -204,9 +203,7 @@ def fit_models(problems: Sequence[Problem], effort: Effort, random: np.random.Ge
         for problem, share in zip(list(evidence), _weights(evidence)[0], strict=True):
             # The filter may be far off at small counts, but only short tables can be corrected.
             doubtful = (
-                _is_small(problem)
-                and problem.panel.time.size < _SHORT
-                and not problem.panel.effects
+                problem.is_small and problem.panel.time.size < _SHORT and not problem.panel.effects
             )
             share = max(share, _NEGLIGIBLE * doubtful)
             if share > 2.5 * spent[problem]:
@@ -254,7 +251,7 @@ def _finished(
     budget = effort.budget * wanted / effort.effective_size
     budget *= max(
         5 if len(problem.model.species) > 1 else 1,
-        min(problem.panel.time.size / 30, 4) * _is_small(problem),
+        min(problem.panel.time.size / 30, 4) * problem.is_small,
         1 if effort.likelihood == "auto" else 16,
     )
     return corrected(problem, rough, effort.likelihood, wanted, budget, random)
@@ -264,12 +261,6 @@ def _complete(
     problem: Problem, rough: Posterior, count: int, random: np.random.Generator
 ) -> Posterior:
     return problem.completed(rough, count, random) if isinstance(problem, PooledProblem) else rough
-
-
-def _is_small(problem: Problem) -> bool:
-    return problem.process.whole and bool(
-        (problem.counts.surveys.count < _SMALL_COUNTS).mean() > 0.2
-    )
 
 
 def _prior_weight(problem: Problem) -> float:

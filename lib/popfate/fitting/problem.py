@@ -24,6 +24,7 @@ from popfate.simulation.compiled import (
 )
 from popfate.tables.counts import Counts
 
+_FEW = 20
 _SCATTER_PRIOR = {"lognormal": {"median": 0.2, "sd": 1.2}}
 _ENVIRONMENT_PRIOR = {"halfnormal": {"scale": "0.5 / sqrt(gap)"}}
 
@@ -187,6 +188,11 @@ class Problem:
             + exact
             * (self.panel.observation == BINOMIAL)
         )
+
+    @property
+    def is_small(self) -> bool:
+        """Whether many counts are so low that single births and deaths matter."""
+        return self.process.whole and bool((self.counts.surveys.count < _FEW).mean() > 0.2)
 
     @property
     def has_lattice(self) -> bool:

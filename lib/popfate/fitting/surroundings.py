@@ -12,6 +12,7 @@ from popfate.simulation.compiled import ENVIRONMENT, SHARED_SD
 
 _MOST_PERIODS = 200
 # Real environments grow calmer or wilder, so the future's log sd differs from the past's by this.
+# Small populations are spared, since their zeros are forecast too often already.
 _DRIFT_OF_NOISE = 0.3
 
 
@@ -29,7 +30,7 @@ class Surroundings:
     ) -> None:
         self.problem, panel = problem, problem.panel
         self.values = Problem.values(problem, points)
-        if "noise" in problem.model.priors and problem.model.built_in:
+        if "noise" in problem.model.priors and problem.model.built_in and not problem.is_small:
             self.values[:, ENVIRONMENT] *= random.lognormal(0, _DRIFT_OF_NOISE, len(points))
         self.first = (panel.time[panel.rows[1:] - 1] + panel.start_date).min()
         self.first = min(self.first, panel.edges[-1]) if panel.edges.size else self.first

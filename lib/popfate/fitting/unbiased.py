@@ -115,7 +115,7 @@ def _particles(
         each, needed = found.cost.mean() / count, int(count * noise / _NOISE)
         if noise < 2:
             # Short of work, up to three times the noise is still worth having.
-            count = max(min(needed, int(affordable / each / 2)), needed // 3, _FEWEST_PARTICLES)
+            count = max(min(needed, int(affordable / each / 4)), needed // 3, _FEWEST_PARTICLES)
             break
         if 4 * count * each > affordable or 4 * count > _MOST_PARTICLES:
             # Samples are forgiving, so particles that die on a few dozen show a model that fails.

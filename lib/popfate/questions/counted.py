@@ -70,7 +70,6 @@ def by_default(models: list[Model], counts: Counts) -> list[Model]:
     if (
         changed
         or repeats
-        or counts.has("released")
         or counts.has("removed")
         or surveys.count.max() > _FEW
         or (surveys.fraction < 1).any()

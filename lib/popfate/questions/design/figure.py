@@ -31,7 +31,7 @@ def draw(cube: xr.Dataset) -> Figure:
         xlabel="Cost (your units)",
         ylabel=f"{cube.attrs['label']} (%, ± 2 se)",
         xlim=(0, None),
-        ylim=(0, None),
+        ylim=(0, 1.05 * ax.get_ylim()[1]),
     )
     if cube.cost.max() > 30 * cube.cost.min() > 0:
         ax.set(xlim=(0.8 * cube.cost.min(), 1.25 * cube.cost.max()), xscale="log")
