@@ -25,9 +25,9 @@ bench: setup .venv-peers/.ready .venv-particles/.ready
 	$(BIN)/python benchmarks/peers.py
 	$(BIN)/python benchmarks/scaling.py
 	$(BIN)/python benchmarks/fits.py
-	$(BIN)/python benchmarks/experiments.py 800 5
+	$(BIN)/python benchmarks/experiments.py 800 4
 
-# The whole workflow on one core and on two, and a cold quick run: about half an hour.
+# The whole workflow on one core and on two, and a cold quick run: about an hour and a half.
 bench-workflow: setup
 	$(BIN)/python benchmarks/workflow.py
 

@@ -240,7 +240,7 @@ def _finished(
     more = (
         min(share * effort.effective_size, wanted)
         if isinstance(problem, PooledProblem)
-        else 2.2 * wanted
+        else 2.2 * wanted * len(problem.model.species)
     )
     rough = refined(problem, first, int(more), effort.sampler, random)
     rough = _complete(problem, rough, int(1.5 * wanted), random)

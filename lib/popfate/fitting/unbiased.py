@@ -14,7 +14,8 @@ from popfate.likelihoods.panel import RELEASED, REMOVED
 from popfate.likelihoods.particles import Estimates, particle_filter
 from popfate.simulation.streams import key_from
 
-# The variance of the particle filter's log-likelihood to aim for. More noise saves little.
+# The variance of the particle filter's log-likelihood to aim for. More noise saves little,
+# except with several species, whose particles are costly.
 _NOISE = 0.4
 _FEWEST_PARTICLES, _MOST_PARTICLES = 8, 20_000
 _FEW_ROWS = 150
@@ -112,10 +113,13 @@ def _particles(
         with np.errstate(invalid="ignore"):
             gaps = np.diff(found.log_likelihood.reshape(-1, 2))
         noise = float(np.nan_to_num(gaps**2 / 2, nan=8.0).clip(max=8).mean())
-        each, needed = found.cost.mean() / count, int(count * noise / _NOISE)
+        each, needed = (
+            found.cost.mean() / count,
+            int(count * noise / _NOISE / min(len(problem.model.species), 2)),
+        )
         if noise < 2:
             # Short of work, up to three times the noise is still worth having.
-            count = max(min(needed, int(affordable / each / 4)), needed // 3, _FEWEST_PARTICLES)
+            count = max(min(needed, int(affordable / each / 2)), needed // 3, _FEWEST_PARTICLES)
             break
         if 4 * count * each > affordable or 4 * count > _MOST_PARTICLES:
             # Samples are forgiving, so particles that die on a few dozen show a model that fails.
