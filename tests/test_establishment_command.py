@@ -99,8 +99,7 @@ def test_cranes_grow_and_wild_dogs_are_at_risk(cli, public_data):
     assert 0.02 < cranes["growth_rate"]["estimate"] < 0.06
     assert cranes["p_growth"] > 0.99 > 0.01 > cranes["p_extinct_by_horizon"]
     dogs = cli.json("establishment", folder / "wilddogs.csv", "--horizon", 2041)
-    assert 0.15 < dogs["p_extinct_by_horizon"] < 0.6
-    assert dogs["growth_rate"]["lower"] < 0 < dogs["growth_rate"]["upper"]
+    assert dogs["p_growth"] < 0.3 < dogs["p_extinct_by_horizon"]
 
 
 @pytest.mark.parametrize(

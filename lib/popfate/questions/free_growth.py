@@ -32,11 +32,16 @@ def newcomer_models(counts: Counts | None = None) -> list[Model]:
     growth = {"johnson": {"median": 0, "scale": "0.2 / gap", "tails": 1.4}}
     capacity = {"lognormal": {"median": "sqrt(largest * typical)", "sd": 1}}
     # Few newcomers start above their capacity, so a fall is far likelier to be a true decline.
-    falls = counts is not None and counts.starts_above(counts.scales["typical"] / 0.7)
+    falls = counts is not None and _falls(counts)
     return [
         _widened("exponential", growth_rate=growth).weighing(1),
         _widened("logistic", capacity=capacity).weighing(0.02 if falls else 1),
     ]
+
+
+def _falls(counts: Counts) -> bool:
+    last = counts.surveys.size[counts.surveys.bounds[1:] - 1].mean()
+    return counts.starts_above(max(counts.scales["typical"] / 0.7, 2 * last))
 
 
 def noise_estimates(fit: Fit) -> dict[str, Estimate]:
