@@ -12,6 +12,7 @@ import numpy as np
 
 from popfate.arrays import Array
 from popfate.fitting.problem import Problem
+from popfate.fitting.programme import added_to_growth, with_defaults
 from popfate.inference.posterior import Posterior
 from popfate.likelihoods.moment_filter import filter_with_slopes
 from popfate.likelihoods.panel import Panel
@@ -52,10 +53,9 @@ def pooled(alike: Problem, shocks: bool) -> "PooledProblem":
         del wanted["capacity_spread"]
     if not (shocks and shared_edges(alike.panel).size):
         del wanted["shared_sd"]
-    model = model.given(**{k: v for k, v in wanted.items() if k not in model.parameters})
-    if model.built_in and "g" in (terms := model.source.get("terms") or {}):
-        # Otherwise the noise of births and deaths would tell growth from the mean shock.
-        model = model.extended(parameters={PUSH: 0}, terms={"g": f"{terms['g']} + {PUSH}"})
+    model = with_defaults(model, wanted)
+    # Pushed through events of its own, the noise would tell growth from the mean shock.
+    model = added_to_growth(model, PUSH, {PUSH: 0}) or model
     found = PooledProblem(model, alike.counts, whole=alike.process.whole)
     found.alike = alike
     return found

@@ -33,8 +33,20 @@ def in_programme(model: Model, counts: Counts, release_survival: bool) -> Model:
     sampled = counts.observation == "poisson" and not counts.fraction_known
     if model.built_in and sampled and (counts.has("released") or counts.has("removed")):
         added["share_detected"] = _DETECTION
-    model = model.given(**{k: v for k, v in added.items() if k not in model.parameters})
-    return _with_covariates(model, counts)
+    return _with_covariates(with_defaults(model, added), counts)
+
+
+def with_defaults(model: Model, priors: dict[str, Any]) -> Model:
+    """Those that the model lists already stay as they are."""
+    return model.given(**{k: v for k, v in priors.items() if k not in model.parameters})
+
+
+def added_to_growth(model: Model, formula: str, parameters: dict[str, Any]) -> Model | None:
+    """For a model with the built-in term for growth per head; None for any other."""
+    terms = model.source.get("terms") or {}
+    if not (model.built_in and "g" in terms):
+        return None
+    return model.extended(parameters=parameters, terms={"g": f"{terms['g']} + {formula}"})
 
 
 def _with_covariates(model: Model, counts: Counts) -> Model:
@@ -47,9 +59,8 @@ def _with_covariates(model: Model, counts: Counts) -> Model:
         sums[species] += f" + {name} * ({driver.name} - ({float(values.mean())!r}))"
     if not priors:
         return model
-    if model.built_in and "g" in (terms := model.source.get("terms") or {}):
-        [total] = sums.values()
-        return model.extended(parameters=priors, terms={"g": f"{terms['g']} + {total}"})
+    if len(sums) == 1 and (grown := added_to_growth(model, next(iter(sums.values())), priors)):
+        return grown
     events = {
         f"{word} of {species} by covariates": {
             "change": {species: sign},
