@@ -9,6 +9,7 @@ from popfate.io.rows import Row, as_csv, as_markdown
 
 SHOWN = ("source", "claim", "published", "tolerance", "ours", "verdict", "reason")
 AGREES, DIFFERS, DEPENDS, NOT_TESTABLE = "agrees", "differs", "depends on reading", "not testable"
+OWN = "popfate"  # the source of our checks of our own methods
 KEY = (
     "A ± after our value is one standard error. Every tolerance widens by two standard errors, "
     "ours and those that the source's sample would have. Ours is for the reading closest to the "

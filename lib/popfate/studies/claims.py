@@ -1,180 +1,185 @@
-"""Checking a source's claims against the cubes.
+"""Checking claims against the cubes.
 
-A check only measures, once per reasonable reading of the source. It never sees the published value:
-the comparison is made here, so that every verdict follows from a stated tolerance.
+A check only measures. It never sees the published value, and never chooses a reading: it asks
+`cubes.reading` for the choice at an open point, and is run here once for each. So every verdict
+follows from a stated tolerance, and from the one reading that its study declares.
 """
 
 import math
 import re
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import xarray as xr
-from numpy.typing import ArrayLike
 
-from popfate.io.claims import AGREES, DEPENDS, DIFFERS, NOT_TESTABLE
+from popfate.config.about import About, OpenPoint
+from popfate.io.claims import AGREES, DEPENDS, DIFFERS, NOT_TESTABLE, OWN
+from popfate.studies.tolerances import Bound, Expected, Near, Value
 
-Cubes = Mapping[str, xr.Dataset]
+__all__ = ["OWN", "Bound", "Claims", "Cubes", "Finding", "Near", "NotTestable", "Value"]
+
 Labelled = TypeVar("Labelled", xr.Dataset, xr.DataArray)
 
 # A reason names at most this many readings of one outcome.
 _MOST_NAMED = 6
+_OTHER_READINGS = {
+    AGREES: "Agrees with",
+    NOT_TESTABLE: "Fits, as a wrong value would, with",
+    DIFFERS: "Differs with",
+}
 
 
 class NotTestable(Exception):
     """This run cannot decide the claim; the message says why."""
 
 
-class Value(NamedTuple):
-    """What we find under one reading: one number, or several that must all agree."""
+class Cubes(dict[str, xr.Dataset]):
+    """A study's cubes by name, under one reading of its source: by default, the closest."""
 
-    value: ArrayLike
-    error: ArrayLike = 0.0
-    source_error: ArrayLike = 0.0  # that the source's own, smaller sample would have
-    up_to: float | None = None  # where all that we know is a range, which starts at `value`
+    def __init__(
+        self, cubes: Mapping[str, xr.Dataset], departures: Mapping[OpenPoint, str] | None = None
+    ) -> None:
+        super().__init__(cubes)
+        self.departures = departures or {}
+        self.asked: list[OpenPoint] = []
 
-    def reach(self) -> tuple[Any, Any]:
-        """The lowest and highest values that the source could have found."""
-        noise = 2 * np.hypot(np.asarray(self.error), np.asarray(self.source_error))
-        value = np.asarray(self.value, dtype=float)
-        return value - noise, (value if self.up_to is None else self.up_to) + noise
+    def reading(self, point: OpenPoint) -> str:
+        """The choice that this reading makes at `point`."""
+        self.asked.append(point)
+        return self.departures.get(point, point.closest)
 
 
 class Finding(NamedTuple):
-    values: Value | Mapping[str, Value]  # by reading, the closest to the text first
+    measured: Value
     note: str
 
 
-@dataclass(frozen=True)
-class Near:
-    """A published number. `shown` formats it, and ours."""
-
-    value: Any
-    within: float
-    shown: str = "{:.3g}"
-    words: str = ""
-    wrong_by: float | None = None  # an error that the check must catch; by default, half the value
-
-    def allows(self, ours: Value) -> bool:
-        (low, high), slack = ours.reach(), self.within * (1 + 1e-9)
-        return bool(np.all((low - slack <= self.value) & (self.value <= high + slack)))
-
-    def wrong(self) -> list["Near"]:
-        step = self.wrong_by or np.abs(self.value) / 2
-        return [replace(self, value=np.add(self.value, side * step)) for side in (-1, 1)]
-
-    @property
-    def tolerance(self) -> str:
-        return f"± {self.shown.format(self.within)}" if self.within else "exact"
-
-
-@dataclass(frozen=True)
-class Bound:
-    """A published statement, which holds if our measure is on one side of `value`."""
-
-    side: str  # "above" or "below"
-    value: float
-    words: str
-    shown: str = "{:.3g}"
-
-    def allows(self, ours: Value) -> bool:
-        low, high = ours.reach()
-        return bool(np.all(high > self.value if self.side == "above" else low < self.value))
-
-    def wrong(self) -> list["Bound"]:
-        return [replace(self, side="below" if self.side == "above" else "above")]
-
-    @property
-    def tolerance(self) -> str:
-        return f"{self.side} {self.shown.format(self.value)}"
-
-
-Published = Near | Bound
 Check = Callable[[Cubes], Finding]
 
 
 class Claim(NamedTuple):
-    source: str
+    source: str  # OWN for a check of our own methods
     text: str
-    published: Published
+    published: Expected
     check: Check
+    figure: str = ""  # that the report sets it beside
+    topic: str = ""  # a few words, shared by related claims, for the table of what reproduces
 
-    def judged(self, cubes: Cubes) -> dict[str, str]:
+    def judged(
+        self, cubes: Mapping[str, xr.Dataset], open_points: Sequence[OpenPoint] = ()
+    ) -> dict[str, str]:
+        closest = Cubes(cubes)
         try:
-            values, note = self.check(cubes)
-            readings = {"": values} if isinstance(values, Value) else values
-            if any(np.isnan(one.reach()).any() for one in readings.values()):
-                raise NotTestable("Too few results bear on it.")
-            verdict, why = self._verdict(readings)
-            ours = self._shown(next(iter(readings.values())))
+            ours, note = self._measured(closest)
         except NotTestable as error:
-            ours, verdict, why, note = "", NOT_TESTABLE, str(error), ""
+            return self._row(None, NOT_TESTABLE, NOT_TESTABLE, [str(error)])
+        if undeclared := set(closest.asked) - set(open_points):
+            raise ValueError(f"The study does not declare {undeclared.pop().question!r}.")
+        outcome = self.published.outcome(ours)
+        reasons = [note]
+        if outcome == NOT_TESTABLE:
+            reasons.append("A wrong value would fit as well.")
+        others = self._under_other_readings(cubes, closest.asked)
+        for kind, words in _OTHER_READINGS.items():
+            if kind in others:
+                reasons.append(f"{words}: {_listed(others[kind])}.")
+        return self._row(ours, outcome, _verdict(outcome, set(others)), reasons)
+
+    def _measured(self, cubes: Cubes) -> Finding:
+        found = self.check(cubes)
+        if np.isnan(found.measured.reach()).any():
+            raise NotTestable("Too few results bear on it.")
+        return found
+
+    def _under_other_readings(
+        self, cubes: Mapping[str, xr.Dataset], points: Sequence[OpenPoint]
+    ) -> dict[str, list[str]]:
+        """By outcome, the readings that depart from the closest at one point, with our values."""
+        named: dict[str, list[str]] = {}
+        for point in dict.fromkeys(points):
+            for choice in point.others:
+                try:
+                    ours = self._measured(Cubes(cubes, {point: choice})).measured
+                except NotTestable:  # this run's grid lacks that reading
+                    continue
+                outcome = self.published.outcome(ours)
+                named.setdefault(outcome, []).append(f"{choice} ({self._shown(ours)})")
+        return named
+
+    def _row(
+        self, ours: Value | None, outcome: str, verdict: str, reasons: Sequence[str]
+    ) -> dict[str, str]:
+        published: Any = self.published
         return {
             "source": self.source,
             "claim": self.text,
-            "published": self.published.words or self._shown(Value(self.published.value)),
-            "ours": ours,
+            "published": published.words or self._shown(Value(published.value)),
+            "ours": self._shown(ours) if ours else "",
             "verdict": verdict,
-            "reason": f"{note} {why}".strip(),
+            "reason": " ".join(filter(None, reasons)),
+            "run": "",
+            "tolerance": _with_minus_signs(published.tolerance(ours)),
+            "figure": self.figure,
+            "closest_reading": outcome,
+            "topic": self.topic,
         }
-
-    def _verdict(self, readings: Mapping[str, Value]) -> tuple[str, str]:
-        fit = {name: one for name, one in readings.items() if self.published.allows(one)}
-        others = {name: one for name, one in readings.items() if name not in fit}
-        loose = {
-            name: one
-            for name, one in fit.items()
-            if any(wrong.allows(one) for wrong in self.published.wrong())
-        }
-        firm = {name: one for name, one in fit.items() if name not in loose}
-        verdict = DIFFERS if not fit else DEPENDS if others else AGREES if firm else NOT_TESTABLE
-        if len(readings) == 1:
-            return verdict, "A wrong value would fit as well." * bool(loose)
-        parts = {"Agrees": firm, "Fits, as a wrong value would": loose, "Differs": others}
-        return verdict, " ".join(f"{k}: {self._listed(v)}." for k, v in parts.items() if v)
-
-    def _listed(self, readings: Mapping[str, Value]) -> str:
-        named = [f"{name} ({self._shown(one)})" for name, one in readings.items()]
-        more = [f"and {len(named) - _MOST_NAMED} more"] * (len(named) > _MOST_NAMED)
-        return "; ".join(named[:_MOST_NAMED] + more)
 
     def _shown(self, one: Value) -> str:
         number = self.published.shown.format
         pairs = np.column_stack(np.broadcast_arrays(np.ravel(one.value), np.ravel(one.error)))
-        texts = [number(value) + f" ± {number(error)}" * bool(error) for value, error in pairs]
-        text = ", ".join(texts[-2:]) + ("" if one.up_to is None else f" to {number(one.up_to)}")
-        return re.sub(r"(?<!e)-", "−", text.replace("inf", "∞"))
+        texts = [
+            f"{number(value)} ± {number(error)}" if error else number(value)
+            for value, error in pairs
+        ]
+        # Of a whole table, the last row stands for the rest.
+        text = ", ".join(texts[-2:] if np.ndim(one.value) > 1 else texts)
+        if one.up_to is not None:
+            text += f" to {number(one.up_to)}"
+        return _with_minus_signs(text.replace("inf", "∞"))
+
+
+def _verdict(closest: str, others: set[str]) -> str:
+    """Whether the outcome under the closest reading holds under the others."""
+    # A reading that fits too loosely to count does not undo an agreement.
+    contrary = {DIFFERS} & others if closest == AGREES else others - {closest}
+    return DEPENDS if contrary else closest
+
+
+def _listed(readings: list[str]) -> str:
+    if len(readings) > _MOST_NAMED:
+        readings = [*readings[:_MOST_NAMED], f"and {len(readings) - _MOST_NAMED} more"]
+    return "; ".join(readings)
+
+
+def _with_minus_signs(text: str) -> str:
+    return re.sub(r"(?<![a-z])-", "−", text)
 
 
 @dataclass
 class Claims:
     """A study's claims. Use it as a decorator on the function that checks each one."""
 
-    # By figure: a pattern that finds its claims, each written "source: text". The first one wins.
-    figures: Mapping[str, str] = field(default_factory=dict)
+    about: About = field(default_factory=lambda: About(""))
     listed: list[Claim] = field(default_factory=list)
 
-    def figure_of(self, claim: Claim) -> str:
-        said = f"{claim.source}: {claim.text}"
-        return next((name for name, words in self.figures.items() if re.search(words, said)), "")
-
-    def __call__(self, source: str, text: str, published: Published) -> Callable[[Check], Check]:
+    def __call__(
+        self, source: str, text: str, published: Expected, *, figure: str = "", topic: str = ""
+    ) -> Callable[[Check], Check]:
         def register(check: Check) -> Check:
-            self.listed.append(Claim(source, text, published, check))
+            self.listed.append(Claim(source, text, published, check, figure, topic))
             return check
 
         return register
 
     def check(self, cubes: Iterable[xr.Dataset]) -> list[dict[str, str]]:
         by_name = {cube.attrs["experiment"]: cube for cube in cubes}
-        about = next(iter(by_name.values())).attrs
+        attributes = next(iter(by_name.values())).attrs
         return [
-            {"study": about["study"]}
-            | claim.judged(by_name)
-            | {"run": about["run"], "tolerance": claim.published.tolerance}
-            | {"figure": self.figure_of(claim)}
+            {"study": attributes["study"]}
+            | claim.judged(by_name, self.about.open_points)
+            | {"run": attributes["run"]}
             for claim in self.listed
         ]
 
