@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from popfate.config.about import About, OpenPoint
 from popfate.config.base import (
     Axis,
     Count,
@@ -14,6 +15,61 @@ from popfate.config.base import (
     Replicates,
     Section,
     named,
+)
+
+START = OpenPoint(
+    "Where each survey's Gaussian starts",
+    "each Gaussian started from the founders",
+    ("each Gaussian started from the survey before",),
+    'Eq. 7 and 8 write the mean and variance as "n(t, n0)" and "σ(t, n0)", from the founders at '
+    "time 0 (§2.3).",
+)
+ALPHA_RANGE = OpenPoint(
+    "Where the flat prior on α ends",
+    "α up to 2",
+    ("α up to N/K_R, where births stop",),
+    'The prior is only called "flat uninformative" (§2.5), but α is varied over "[0,2]" (§2.1).',
+)
+WIDTH = OpenPoint(
+    "What the priors' σ measures",
+    "σ as the sd of the log",
+    ("σ as the variance of the log",),
+    '"Lognormal priors have a width σ = 0.3" (Fig. 3). Only Table 1 and the thesis say variance.',
+)
+CAPACITY_PRIOR = OpenPoint(
+    "What stays known under a prior on K alone",
+    "birth rate, death rate and N all known",
+    ("N following K", "birth and death rates following K"),
+    'In that case "we know the demographic parameters", λ and μ, and N gets its prior only in the '
+    "next (§2.5).",
+)
+NOISE = OpenPoint(
+    "The noise in Fig. 4 and thesis Fig. 2.4",
+    "δ = 1.75",
+    ("δ = 4",),
+    'Neither states it. The only worked example has "α = 0.8 and δ = 1.75" (§3.2).',
+)
+SERIES = OpenPoint(
+    "Which design the thesis's numbers for Fig. 2.4 describe",
+    "one series",
+    ("five series",),
+    'The figure has both. One is "the field situation" (thesis §2.3.2), which the paper keeps.',
+)
+THIRD = OpenPoint(
+    "What five replicates do to the errors",
+    '"by one third" as written',
+    ('"by one third" meaning to one third',),
+    'The errors "are reduced by one third" (thesis §2.4).',
+)
+ABOUT = About(
+    "Establishment",
+    "Can a few early counts tell whether an introduced species will establish?",
+    "Palamara, Carrara, Smith & Petchey (2016)",
+    "Palamara, G. M., Carrara, F., Smith, M. J. & Petchey, O. L. (2016). The effects of "
+    "demographic stochasticity and parameter uncertainty on predicting the establishment of "
+    "introduced species. Also chapter 2 of G. M. Palamara's PhD thesis (Zurich).",
+    (START, ALPHA_RANGE, WIDTH, CAPACITY_PRIOR, NOISE, SERIES, THIRD),
+    gallery=("fig1", "coverage"),
 )
 
 # The death rate is delta - 0.5.

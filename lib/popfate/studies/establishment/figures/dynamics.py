@@ -13,6 +13,7 @@ from popfate.style import (
     BLACK,
     BLUE,
     GREEN,
+    GREY,
     ORANGE,
     PURPLE,
     RED,
@@ -26,7 +27,13 @@ from popfate.style import (
 def _by_noise(cube: xr.Dataset) -> list[tuple[xr.Dataset, str, str]]:
     """Each delta with its colour and label, the noisiest first so that it lies behind."""
     colours = zip(cube.delta.values, cycle((RED, BLUE, ORANGE, PURPLE)), strict=False)
-    return [(cube.sel(delta=d), colour, f"δ = {d:g} day⁻¹") for d, colour in colours][::-1]
+    return [(cube.sel(delta=d), colour, f"Noise δ = {d:g} day⁻¹") for d, colour in colours][::-1]
+
+
+def _competition(alpha: float) -> str:
+    if alpha == 1:
+        return "α = 1: at the threshold"
+    return f"α = {alpha:g}: should {'establish' if alpha < 1 else 'die out'}"
 
 
 def _paths(ax: Axes, cube: xr.Dataset) -> None:
@@ -37,7 +44,7 @@ def _paths(ax: Axes, cube: xr.Dataset) -> None:
     ax.plot(cube.time, cube.deterministic[0], color=BLACK, lw=1.6, label="Deterministic")
     ax.plot(cube.time, cube.contrary[-1], color=GREEN, lw=1.4, label="A path against the trend")
     size_scale(ax)
-    ax.set(xlabel=TIME, ylabel=INVADERS, title=f"α = {float(cube.alpha):g}")
+    ax.set(xlabel=TIME, ylabel=INVADERS, title=_competition(float(cube.alpha)))
     ax.set_xlim(0, float(cube.time[-1]))
 
 
@@ -49,18 +56,18 @@ def _sizes(ax: Axes, cube: xr.Dataset) -> None:
         binned = binned.coarsen(size=width, boundary="trim").mean()
         ax.bar(binned["size"], binned.frequency, width, color=colour, alpha=0.35, lw=0)
         ax.plot(binned["size"], binned.exact, color=colour, lw=1)
-    ax.plot([], [], color=BLACK, lw=0.8, label="Master equation (over bars)")
+    ax.plot([], [], color=GREY, lw=1, label="Exact distribution")
     ax.set(xlabel=INVADERS, ylabel="Probability per individual", title="Size on day 4")
 
 
 def _passages(ax: Axes, cube: xr.Dataset) -> None:
     edges = np.linspace(0, float(cube.time[-1]), 41)
-    for row, (one, colour, label) in enumerate(_by_noise(cube)):
+    for row, (one, colour, _) in enumerate(_by_noise(cube)):
         times = one.passage_time.values
         density = np.histogram(times, edges)[0] / times.size / edges[1]
         ax.stairs(density, edges, color=colour, alpha=0.35, fill=True, lw=0)
         ax.stairs(density, edges, color=colour)
-        text = f"{label.split(' day')[0]}: {np.isfinite(times).mean():.1%} arrive"
+        text = f"δ = {float(one.delta):g}: {np.isfinite(times).mean():.1%} arrive"
         ax.text(
             1,
             0.98 - 0.08 * row,

@@ -9,16 +9,19 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
+from popfate.studies.establishment.checks.common import WIDEST_BOX
 from popfate.studies.establishment.figures.labels import (
     DELTA,
     LIKELIHOODS,
     SCENARIO_STYLES,
     SCENARIOS,
     SIGMA,
+    compared,
     over,
 )
 from popfate.style import (
     GREEN,
+    GREY,
     ORANGE,
     SKY,
     boxes,
@@ -33,12 +36,8 @@ from popfate.style import (
 _LINES: dict[str, Any] = {"published": "-", "filter": "--"}
 
 
-def _shown(cube: xr.Dataset) -> list[str]:
-    return [name for name in _LINES if name in cube.likelihood] or list(cube.likelihood.values)
-
-
 def _against_sigma(ax: Axes, cube: xr.Dataset, name: str, scale: float = 1) -> None:
-    for scenario, likelihood in product(cube.scenario.values, _shown(cube)):
+    for scenario, likelihood in product(cube.scenario.values, compared(cube)):
         one = cube.sel(scenario=scenario, likelihood=likelihood)
         colour, marker = SCENARIO_STYLES[scenario]
         ax.errorbar(
@@ -49,7 +48,7 @@ def _against_sigma(ax: Axes, cube: xr.Dataset, name: str, scale: float = 1) -> N
             lw=0.9,
             ms=3,
             mfc=colour if likelihood == "published" else "white",
-            label=f"{SCENARIOS[scenario]}: {likelihood}",
+            label=f"{SCENARIOS[scenario]}: {LIKELIHOODS[likelihood]}",
         )
     ax.set(xscale="log", xlabel=SIGMA)
     plain_log_ticks(ax.xaxis)
@@ -58,14 +57,17 @@ def _against_sigma(ax: Axes, cube: xr.Dataset, name: str, scale: float = 1) -> N
 
 def _boxes(ax: Axes, cube: xr.Dataset) -> None:
     places = np.arange(cube.sigma.size)
-    for name, shift, colour in zip(_shown(cube), (-0.19, 0.19), (ORANGE, SKY), strict=False):
+    for name, shift, colour in zip(compared(cube), (-0.19, 0.19), (ORANGE, SKY), strict=False):
         estimates = cube.estimate.sel(likelihood=name).transpose("sigma", "dataset").values
         boxes(ax, estimates, places + shift, 0.32, colour, LIKELIHOODS[name])
     ax.axhline(float(cube.alpha), color=GREEN, lw=1, zorder=0, label="True α")
+    if (beyond := places[cube.sigma.values > WIDEST_BOX]).size:
+        span = beyond[0] - 0.5, beyond[-1] + 0.5
+        ax.axvspan(*span, color=GREY, alpha=0.15, lw=0, zorder=0, label="Beyond the paper's boxes")
+    ax.set_xlim(-0.5, places.size - 0.5)
     ax.set_xticks(places, [f"{sigma:g}" for sigma in cube.sigma.values], rotation=45)
     title = f"α = {float(cube.alpha):g}. {SCENARIOS[cube.scenario.item()]}"
     ax.set(xlabel=SIGMA, ylabel="Estimate of α", title=title)
-    log_scale(ax)
 
 
 def fig4(prior_width: xr.Dataset) -> Figure:
@@ -89,15 +91,15 @@ def thesis_fig2_3(thesis_founders: xr.Dataset) -> Figure:
         "Relative error of α (%)": 100 * cube.relative_error,
         "Posterior sd / α (%)": 100 * cube.precision / cube.alpha,
     }
-    columns = list(product(_shown(cube), cube.series.values))
-    figure, axes = panels(2, len(columns), 3.9, sharex=True, sharey=True)
+    columns = list(product(compared(cube), cube.series.values))
+    figure, axes = panels(2, len(columns), 4.3, sharex=True, sharey=True)
     for row, (label, values) in zip(axes, measures.items(), strict=True):
         for ax, (likelihood, series) in zip(row, columns, strict=True):
             shown = values.sel(likelihood=likelihood, series=series)
             mesh = heatmap(
                 ax, shown, "n0", "delta", norm="log", vmin=values.min(), vmax=values.max()
             )
-            ax.set_title(f"{likelihood.capitalize()}, {series} series")
+            ax.set_title(f"{LIKELIHOODS[likelihood]}\n{series} series")
         bar = figure.colorbar(mesh, ax=row, label=label, ticks=LogLocator(subs=(1, 2, 5)))
         plain_log_ticks(bar.ax.yaxis)
         row[0].set_ylabel(DELTA)

@@ -21,6 +21,12 @@ LIKELIHOODS = {
 }
 
 
+def compared(cube: xr.Dataset) -> list[str]:
+    """The source's likelihood and ours, or whichever the run has if it has neither."""
+    pair = [name for name in ("published", "filter") if name in cube.likelihood]
+    return pair or list(cube.likelihood.values)
+
+
 def over(cube: xr.Dataset, *axes: str) -> xr.Dataset:
     """Keep these of the grid's axes, and take the first value of every other."""
     grid = ("delta", "alpha", "scenario", "sigma", "n0", "series")

@@ -8,7 +8,14 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from popfate.studies.establishment.figures.labels import ALPHA, DELTA, LIKELIHOODS, SCENARIOS, over
+from popfate.studies.establishment.figures.labels import (
+    ALPHA,
+    DELTA,
+    LIKELIHOODS,
+    SCENARIOS,
+    compared,
+    over,
+)
 from popfate.style import BLACK, BLUE, PURPLE, heatmap, letter, number_map, panels, shared_legend
 
 _CHANCE = {"vmin": 0, "vmax": 1}
@@ -104,13 +111,13 @@ def figS2(ability: xr.Dataset) -> Figure:
         }
     }
     first, last = (SCENARIOS[scenario] for scenario in cube.scenario.values[[0, -1]])
-    label = f"Predictive ability:\n{first.lower()} minus {last[0].lower()}{last[1:]}"
+    label = f"Predictive ability:\n{first.lower()} minus\n{last[0].lower()}{last[1:]}"
     return _maps(rows, label, **_diverging(rows))
 
 
 def thesis_fig2_5(thesis_ability: xr.Dataset) -> Figure:
     wrong = 1 - over(thesis_ability, "delta", "alpha").ability
-    maps = {LIKELIHOODS[name]: wrong.sel(likelihood=name) for name in wrong.likelihood.values}
+    maps = {LIKELIHOODS[name]: wrong.sel(likelihood=name) for name in compared(thesis_ability)}
     return _maps(
         {"": maps},
         "Probability of a\nwrong prediction",
@@ -125,8 +132,8 @@ def coverage(cube: xr.Dataset) -> Figure:
     for ax, name in zip(axes[0], LIKELIHOODS, strict=True):
         values = 100 * cube.coverage.sel(likelihood=name)
         image = number_map(ax, values, "alpha", "delta", vmin=40, vmax=100)
-        ax.set(xlabel=ALPHA, title=f"{LIKELIHOODS[name]}\nMean {np.nanmean(values):.1f}%")
-        ax.tick_params(axis="x", rotation=90)
+        ax.set(xlabel=ALPHA, title=f"{LIKELIHOODS[name]}\nMean coverage {np.nanmean(values):.1f}%")
+        ax.tick_params(axis="x", labelsize=6.5)
     axes[0, 0].set_ylabel(DELTA)
     letter(axes)
     figure.colorbar(image, ax=axes, label="Coverage of the 95% interval (%)", extend="min")

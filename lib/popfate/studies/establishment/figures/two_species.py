@@ -76,7 +76,10 @@ def fixed_resident(community: xr.Dataset) -> Figure:
                 shown = time[1:][marks], cell[name][1:][marks], 2 * cell[f"{name}_error"][1:][marks]
                 label = f"Both species, δ = {delta:g}"
                 ax.errorbar(*shown, fmt="o", ms=2.5, lw=0.7, color=colour, label=label)
-            resident.fill_between(time, *cell.resident_range, color=colour, alpha=0.25, lw=0)
+            label = f"95% of residents, δ = {delta:g}"
+            resident.fill_between(
+                time, *cell.resident_range, color=colour, alpha=0.25, lw=0, label=label
+            )
         resident.plot(
             time, cell.resident_deterministic, color=BLACK, label="Deterministic resident"
         )
@@ -87,12 +90,12 @@ def fixed_resident(community: xr.Dataset) -> Figure:
     labels = (
         "Mean invaders (individuals)",
         "Probability extinct",
-        "Resident size / K (95% of paths)",
+        "Resident size / K",
     )
     for ax, label in zip(axes[:, 0], labels, strict=True):
         ax.set_ylabel(label)
     letter(axes)
-    shared_legend(figure, axes, columns=3)
+    shared_legend(figure, axes, columns=4)
     return figure
 
 
