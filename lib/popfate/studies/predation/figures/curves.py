@@ -20,8 +20,10 @@ def fig3_2(responses: xr.Dataset) -> Figure:
             responses.curve.values[responses.exponent == q], COLOURS, strict=False
         ):
             one = responses.sel(curve=name)
-            label = f"{name}: h/z = {float(one.handling):g}, αz = {float(one.attack):g}"
-            style = ":" if name == "F as printed" else "-"
+            values = f"h/z = {float(one.handling):g}, αz = {float(one.attack):g}"
+            repaired = name in ("F", "F*")
+            label = f"F, our repair: {values}" if repaired else f"{name}: {values}"
+            style = ":" if repaired else "-"
             total.plot(one["size"], one.eaten, style, color=colour, label=label)
             per_head.plot(one["size"], one.eaten / one["size"], style, color=colour)
         per_head.plot(one["size"], one.growth, "--", color=BLACK, label="Growth without predators")
@@ -29,9 +31,14 @@ def fig3_2(responses: xr.Dataset) -> Figure:
             xlabel=SIZE,
             ylabel="Prey eaten (day⁻¹)",
             ylim=(0, 200 if q else 100),
-            title=response_type(q),
+            title=f"{response_type(q)}: all prey",
         )
-        per_head.set(xlabel=SIZE, ylabel="Rate per head (day⁻¹)", ylim=(0, 1.6 if q else 2.1))
+        per_head.set(
+            xlabel=SIZE,
+            ylabel="Rate per head (day⁻¹)",
+            ylim=(0, 1.6 if q else 2.1),
+            title=f"{response_type(q)}: per head",
+        )
         total.legend(loc="upper left", labelspacing=0.2, borderaxespad=0.2)
         per_head.legend(loc="upper center" if q else "upper right")
     letter(axes)
@@ -53,8 +60,9 @@ def _held(cube: xr.Dataset, beyond: str, meaning: str) -> Figure:
             ax.plot(one[x][first:], one.log10_mte[first:], "--", color=colour)
     if cube[beyond].any():
         axes[0, 0].plot([], [], "--", color=GREY, label=meaning)
-    axes[0, 0].set(xlabel=HANDLING, ylabel=MTE, title=response_type(float(cube.exponent)))
-    axes[0, 1].set_xlabel("Stability coefficient (day⁻¹)")
+    response = response_type(float(cube.exponent))
+    axes[0, 0].set(xlabel=HANDLING, ylabel=MTE, title=f"{response}: by handling time")
+    axes[0, 1].set(xlabel="Stability coefficient (day⁻¹)", title=f"{response}: by stability")
     letter(axes)
     shared_legend(figure, axes)
     return figure
@@ -65,7 +73,9 @@ def fig3_4(held: xr.Dataset) -> Figure:
 
 
 def fig3_5(held: xr.Dataset) -> Figure:
-    return _held(held.sel(exponent=1, method="nearest"), "bistable", "Bistable")
+    return _held(
+        held.sel(exponent=1, method="nearest"), "bistable", "Bistable, which the thesis leaves out"
+    )
 
 
 def fig3_6(held: xr.Dataset) -> Figure:
@@ -74,7 +84,8 @@ def fig3_6(held: xr.Dataset) -> Figure:
     for row, n0 in zip(axes, held.n0.values[::-1], strict=True):
         for ax, q in zip(row, held.exponent.values, strict=True):
             one = held.sel(n0=n0, exponent=q).isel(size=np.s_[1:])
-            for step in np.linspace(0, 0.9 * one.step.size, 8).astype(int):
+            last = max(int((one.bistable == 0).sum()) - 1, 0)
+            for step in np.linspace(0, last, 8).astype(int):
                 ax.plot(
                     one["size"],
                     one.qsd[step],
@@ -86,7 +97,7 @@ def fig3_6(held: xr.Dataset) -> Figure:
     for ax in axes[-1]:
         ax.set_xlabel(SIZE)
     figure.colorbar(colours, ax=axes, label=HANDLING, shrink=0.6)
-    letter(axes)
+    letter(axes.T)  # down the columns, as in the thesis
     return figure
 
 
@@ -94,12 +105,12 @@ def fig3_7(held: xr.Dataset) -> Figure:
     one = held.isel(exponent=0).sel(n0=50, method="nearest")
     figure, [[ax]] = panels(1, 1, 3.2, 4.6)
     for size, colour in zip((50, 10, 5, 2, 1), COLOURS, strict=False):
-        ax.plot(one.handling, one.log10_mte_from.sel(size=size), color=colour, label=f"From {size}")
-    ax.plot(one.handling, one.log10_mte, "--", color=BLACK, label="From the QSD")
+        ax.plot(one.handling, one.log10_mte_from.sel(size=size), color=colour, label=f"{size} prey")
+    ax.plot(one.handling, one.log10_mte, "--", color=BLACK, label="Quasi-stationary")
     ax.set(
         xlabel=HANDLING,
         ylabel=MTE,
         title=f"{response_type(float(one.exponent))}; equilibrium {int(one.n0)}",
     )
-    ax.legend()
+    ax.legend(title="Start")
     return figure

@@ -1,7 +1,7 @@
 """Words that the predation figures share."""
 
 HANDLING, ATTACK = "Handling time, h/z (days)", "Attack rate, αz (day⁻¹)"
-MTE, SIZE = "log₁₀ MTE (days)", "Prey (individuals)"
+MTE, SIZE = "log₁₀ mean days to extinction", "Prey (individuals)"
 
 
 def response_type(exponent: float) -> str:

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from popfate.studies.predation.figures.labels import ATTACK, HANDLING, MTE, SIZE, response_type
-from popfate.style import BLUE, GREY, ORANGE, RED, SKY, heatmap, letter, panels, plain_log_ticks
+from popfate.style import BLACK, BLUE, GREY, ORANGE, SKY, heatmap, letter, panels, plain_log_ticks
 
 _REGIONS = {
     "None: extinction is stable": GREY,
@@ -75,15 +75,21 @@ def fig3_9(distributions: xr.Dataset) -> Figure:
     cube = distributions.isel(exponent=0, attack=0, size=np.s_[1:])
     figure, [[ax]] = panels(1, 1, 3.4, 5)
     mesh = heatmap(ax, cube.qsd.clip(1e-4), "handling", "size", norm="log", cmap="Blues")
-    ax.plot(
-        cube.handling,
-        cube.equilibrium.where(cube.equilibrium > 0),
-        color=RED,
-        label="Stable fixed point",
+    stable = cube.equilibrium.where(cube.equilibrium > 0)
+    ax.plot(cube.handling, stable, color=ORANGE, lw=1.6, label="Stable equilibrium")
+    ax.plot(cube.handling, cube.threshold, "--", color=BLACK, label="Unstable equilibrium")
+    both = cube.handling[cube.threshold.notnull()]
+    if 0 < both.size < cube.handling.size:
+        # The two branches meet in a fold, between two handling times of the grid.
+        fold = cube.sel(handling=both.min())
+        ax.plot([fold.handling] * 2, [fold.threshold, fold.equilibrium], color=ORANGE, lw=1.6)
+    ax.set(
+        xlabel="Handling time over predators, h/z (days)",
+        ylabel=SIZE,
+        title=f"Sizes of surviving prey populations\n{response_type(float(cube.exponent))}, "
+        f"attack rate αz = {float(cube.attack):g} day⁻¹",
     )
-    ax.plot(cube.handling, cube.threshold, "--", color=ORANGE, label="Unstable fixed point")
-    title = f"{response_type(float(cube.exponent))}, αz = {float(cube.attack):g} day⁻¹"
-    ax.set(xlabel=HANDLING, ylabel=SIZE, title=title)
     ax.legend(loc="upper left")
-    figure.colorbar(mesh, label="Quasi-stationary probability", extend="min")
+    bar = figure.colorbar(mesh, label="Quasi-stationary probability", extend="min")
+    plain_log_ticks(bar.ax.yaxis)
     return figure

@@ -4,10 +4,21 @@ from itertools import cycle
 
 import numpy as np
 import xarray as xr
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from popfate.studies.predation.figures.labels import HANDLING, response_type
+from popfate.studies.predation.figures.labels import HANDLING, MTE, response_type
 from popfate.style import BLACK, COLOURS, GREY, letter, panels, shared_legend
+
+
+def _shade_bistable(ax: Axes, cube: xr.Dataset) -> None:
+    """From halfway between the last handling time that is not bistable and the first that is."""
+    bistable = cube.bistable.any([name for name in cube.bistable.dims if name != "handling"])
+    if bistable.any() and not bistable.all():
+        start = float(cube.handling[~bistable].max() + cube.handling[bistable].min()) / 2
+        limits = ax.get_xlim()
+        ax.axvspan(start, limits[1], color=GREY, alpha=0.2, lw=0, label="Bistable prey")
+        ax.set_xlim(limits)
 
 
 def _effect(cube: xr.Dataset, axis: str, label: str) -> Figure:
@@ -37,11 +48,13 @@ def _effect(cube: xr.Dataset, axis: str, label: str) -> Figure:
         relative.set_title(
             response_type(q) + (f" ({censored} simulations censored)" if censored else "")
         )
-        absolute.set_xlabel(HANDLING)
+        absolute.set(xlabel=HANDLING, title=response_type(q))
+        for ax in (relative, absolute):
+            _shade_bistable(ax, cube.sel(exponent=q))
     for z, _, marker in markers:
         axes[-1, -1].plot([], [], marker, color=GREY, label=f"Simulated, z = {z}")
-    axes[0, 0].set_ylabel("Relative change in log MTE")
-    axes[1, 0].set_ylabel("log₁₀ MTE (days)")
+    axes[0, 0].set_ylabel("Relative change in log mean time")
+    axes[1, 0].set_ylabel(MTE)
     letter(axes)
     shared_legend(figure, axes, columns=4)
     return figure
@@ -61,11 +74,17 @@ def responsive_predators(responsive: xr.Dataset) -> Figure:
         cube = responsive.sel(pace=pace)
         for share, colour in zip(cube.dependence.values, cycle(COLOURS), strict=False):
             times = cube.log10_mte.sel(dependence=share)
-            ax.plot(cube.handling, times, "o-", color=colour, label=f"{share:.0%} dependent")
+            ax.plot(
+                cube.handling,
+                times,
+                "o-",
+                color=colour,
+                label=f"{share:.0%} of recruits owed to this prey",
+            )
         constant = cube.log10_mte_constant.isel(dependence=0)
         ax.plot(cube.handling, constant, "--", color=BLACK, label="Constant predators")
         ax.set(xlabel=HANDLING, title=f"Predators' mean lifetime: {1 / pace:g} d")
-    axes[0, 0].set_ylabel("log₁₀ MTE (days)")
+    axes[0, 0].set_ylabel(MTE)
     letter(axes)
     shared_legend(figure, axes, columns=3)
     return figure

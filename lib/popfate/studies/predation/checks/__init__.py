@@ -1,0 +1,1 @@
+"""What we measure for each claim of thesis chapter 3."""
