@@ -6,15 +6,22 @@ import numpy as np
 import xarray as xr
 
 from popfate.studies.claims import Bound, Claims, Cubes, Finding, Near, NotTestable, Value, at
+from popfate.studies.competition.settings import ABOUT, STRONG_EFFECT
 
-claims = Claims(
-    {
-        "rounding": "rounded",
-        "deterministic": "Table|small coefficients|strong competitor",
-        "stochastic": "Poisson",
-    }
-)
+claims = Claims(ABOUT)
 SOURCE = "Lecture notes (2021)"
+_GROWTH, _ROUNDING = "growth of two competitors", "rounding to whole animals"
+_OUTCOMES, _CHANCE = "coexistence and suppression", "extinction by chance"
+
+_HALF_LAST_DIGIT = 5.01e-6  # the tables print five decimals
+_SETTLED = 0.05  # individuals a generation, which is below the digits that we show
+_NEAR_CAPACITY = 15  # the lecture has only words; this is our measure of "near", out of 100
+_LOW = 25  # and this of "low": a quarter of capacity
+_UNSURPRISING = 0.05  # one run can show any outcome that is not rare
+_STRONG_EFFECTS = dict(
+    zip((STRONG_EFFECT.closest, *STRONG_EFFECT.others), (0.9, 0.7, 0.5), strict=True)
+)
+
 # As printed: species 1, then species 2, over ten generations.
 # fmt: off
 TABLES: dict[tuple[str, str], list[list[float]]] = {
@@ -40,50 +47,83 @@ TABLES: dict[tuple[str, str], list[list[float]]] = {
 
 def _table(cubes: Cubes, example: str, kind: str) -> Finding:
     ours = at(cubes["examples"], example=example, generation=range(10))[kind].values
-    return Finding(Value(ours), "All ten rows are compared; the last is shown.")
+    return Finding(
+        Value(ours),
+        "All ten rows are compared; the last is shown. The notes give no parameters, so ours are "
+        "worked out from the unrounded tables.",
+    )
 
 
 for (_example, _kind), _rows in TABLES.items():
+    _rounded = _kind == "rounded"
     claims(
         SOURCE,
-        f"Table: {_example}, {_kind}",
-        Near(np.transpose(_rows), 5.01e-6 * (_kind != "rounded"), "{:.7g}", wrong_by=1e-4),
+        f"Table of ten generations: {'slow' if _example == 'slow' else 'fast'} growth, {_kind}",
+        Near(np.transpose(_rows), 0 if _rounded else _HALF_LAST_DIGIT, "{:.7g}", wrong_by=1e-4),
+        figure="rounding",
+        topic=_ROUNDING if _rounded else _GROWTH,
     )(partial(_table, example=_example, kind=_kind))
 
 
 @claims(
-    SOURCE, "With small coefficients both species settle near capacity", Near(100, 15, "{:.1f}")
+    SOURCE,
+    "A species that feels no competition settles at its own capacity",
+    Near(100, _SETTLED, "{:.2f}", wrong_by=1),
+    figure="deterministic",
+    topic=_GROWTH,
 )
-def coexistence(cubes: Cubes) -> Finding:
-    sizes = at(cubes["examples"], example="coexistence").deterministic.values
-    if np.abs(sizes[-1] - sizes[-2]).max() > 0.05:
-        raise NotTestable("The run is too short to settle.")
-    return Finding(Value(sizes[-1]), "With the coefficients of its tables.")
-
-
-def _much_higher(cubes: Cubes) -> dict[str, xr.Dataset]:
-    """The lecture says only that alpha12 is much higher than alpha21. From 1, none is kept."""
-    cube = at(cubes["coefficients"], alpha21=0.1, species=1)
-    return {f"α12 = {a:g}": at(cube, alpha12=a) for a in (0.9, 0.7, 0.5)}
-
-
-@claims(
-    SOURCE, "A strong competitor keeps species 1 low", Bound("below", 25, "low numbers", "{:.1f}")
-)
-def suppression(cubes: Cubes) -> Finding:
+def no_competition(cubes: Cubes) -> Finding:
+    sizes = at(cubes["coefficients"], alpha12=0, species=1).deterministic
     return Finding(
-        {name: Value(one.deterministic) for name, one in _much_higher(cubes).items()},
-        "The lecture gives no α12. Low is under a quarter of capacity.",
+        Value([float(sizes.min()), float(sizes.max())]),
+        "The least and greatest last size of species 1 at α₁₂ = 0, over every α₂₁.",
     )
 
 
 @claims(
     SOURCE,
-    "With Poisson offspring the suppressed species dies out",
-    Bound("above", 0.05, "in its one run", "{:.1%}"),
+    "With small coefficients both species settle near capacity",
+    Near(100, _NEAR_CAPACITY, "{:.1f}", "near 100"),
+    figure="deterministic",
+    topic=_OUTCOMES,
+)
+def coexistence(cubes: Cubes) -> Finding:
+    sizes = at(cubes["examples"], example="coexistence").deterministic.values
+    if np.abs(sizes[-1] - sizes[-2]).max() > _SETTLED:
+        raise NotTestable("The run is too short to settle.")
+    return Finding(Value(sizes[-1]), "With the coefficients of its tables.")
+
+
+def suppressed_species(cubes: Cubes) -> xr.Dataset:
+    alpha12 = _STRONG_EFFECTS[cubes.reading(STRONG_EFFECT)]
+    return at(cubes["coefficients"], alpha12=alpha12, alpha21=0.1, species=1)
+
+
+@claims(
+    SOURCE,
+    "A strong competitor keeps species 1 low",
+    Bound("below", _LOW, "low numbers", "{:.1f}"),
+    figure="deterministic",
+    topic=_OUTCOMES,
+)
+def suppression(cubes: Cubes) -> Finding:
+    return Finding(
+        Value(suppressed_species(cubes).deterministic),
+        "Its size in the last generation. We take low to mean under a quarter of capacity.",
+    )
+
+
+@claims(
+    SOURCE,
+    "With Poisson offspring the suppressed species can die out",
+    Bound("above", _UNSURPRISING, "it does in the example", "{:.1%}"),
+    figure="stochastic",
+    topic=_CHANCE,
 )
 def stochastic_extinction(cubes: Cubes) -> Finding:
+    species = suppressed_species(cubes)
     return Finding(
-        {name: Value(one.extinct, one.extinct_error) for name, one in _much_higher(cubes).items()},
-        "The share of runs extinct by the last generation.",
+        Value(species.extinct, species.extinct_error),
+        "The share of simulated runs extinct by the last generation. One example shows only that "
+        "extinction is not rare.",
     )

@@ -34,7 +34,7 @@ def deterministic(examples: xr.Dataset) -> Figure:
     for ax, name in zip(axes[0], names, strict=True):
         cell = examples.sel(example=name, generation=slice(80))
         _both(ax, cell.deterministic)
-        ax.axhline(100, color=GREY, ls=":", label="Capacity alone")
+        ax.axhline(100, color=GREY, ls=":", label="Carrying capacity")
         ax.set_title(f"{name.capitalize()}\n{_coefficients(cell)}")
         ax.label_outer()
     axes[0, 0].set_ylim(0)
@@ -44,7 +44,7 @@ def deterministic(examples: xr.Dataset) -> Figure:
 
 
 def rounding(examples: xr.Dataset) -> Figure:
-    titles = {"coexistence": "r = 0.2 and 0.5", "slow": "r = 0.01: rounding freezes growth"}
+    titles = {"coexistence": "Fast growth: r = 0.2 and 0.5", "slow": "Slow growth: both r = 0.01"}
     names = [name for name in titles if name in examples.example] or examples.example.values[:1]
     figure, axes = panels(1, len(names), 2.8)
     for ax, name in zip(axes[0], names, strict=True):
@@ -71,7 +71,7 @@ def stochastic(examples: xr.Dataset) -> Figure:
     many.plot(cell.generation, cell.runs.sel(species=1).T, color=RED, lw=0.4, alpha=0.7)
     many.set(xlabel="Generation", ylabel="Individuals", title=f"Species 1 in {len(cell.runs)} runs")
     _both(lost, cell.extinct)
-    lost.set(ylabel="Share of runs extinct", ylim=(-0.02, 1.02))
+    lost.set(title="Extinctions in all runs", ylabel="Share of runs extinct", ylim=(-0.02, 1.02))
     letter(axes)
     shared_legend(figure, axes)
     return figure
@@ -84,8 +84,9 @@ def extinction(coefficients: xr.Dataset) -> Figure:
             ax, coefficients.extinct.sel(species=species), "alpha12", "alpha21", vmin=0, vmax=1
         )
         for draw_line in (ax.axhline, ax.axvline):
-            draw_line(0, color="white", lw=0.6)
-            draw_line(1, color=GREY, lw=0.8, ls="--")
+            draw_line(0, color=GREY, lw=0.8, label="No effect")
+        draw_limit = ax.axvline if species == 1 else ax.axhline
+        draw_limit(1, color=RED, ls="--", label="Beyond this, it cannot invade even without chance")
         ax.set(
             xlabel="Effect on species 1, α₁₂",
             ylabel="Effect on species 2, α₂₁",
@@ -95,4 +96,5 @@ def extinction(coefficients: xr.Dataset) -> Figure:
     generations = json.loads(coefficients.attrs["config"])["generations"]
     figure.colorbar(mesh, ax=axes, label=f"Probability extinct by generation {generations}")
     letter(axes)
+    shared_legend(figure, axes)
     return figure
