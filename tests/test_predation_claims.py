@@ -46,11 +46,11 @@ def test_one_long_time_does_not_carry_the_bistable_region():
 def test_bistable_prey_count_only_under_their_reading():
     runs = xr.Dataset(
         {
-            "log10_mte": ("handling", [7.0, 3.0, 2.5]),
-            "log10_mte_constant": ("handling", [10.0, 4.0, 2.0]),
-            "bistable": ("handling", [0, 0, 1]),
+            "log10_mte": ("handling", [7.0, 6.0, 5.0, 4.0, 3.0, 2.5]),
+            "log10_mte_constant": ("handling", [10.0, 9.0, 8.0, 7.0, 4.0, 2.0]),
+            "bistable": ("handling", [0, 0, 0, 0, 0, 1]),
         },
-        {"handling": [0.001, 0.033, 0.037]},
+        {"handling": [0.001, 0.009, 0.017, 0.025, 0.033, 0.037]},
     )
     cubes = {"seasonal": runs.expand_dims(exponent=[1], predators=[2], frequency=[0.01, 0.02, 0.1])}
     changes = [

@@ -7,6 +7,8 @@ from popfate.studies.predation.settings import BISTABLE, REDRAWN
 
 _TYPES = (0, 1)
 _FREQUENCIES = [0.01, 0.02, 0.1]  # section 3.3.5
+# Type III changes only in the last fifth of its range, which a coarser grid steps over.
+_FEWEST_HANDLING_TIMES = 5
 
 
 def _runs(cubes: Cubes, cube: xr.Dataset, exponent: int) -> xr.Dataset:
@@ -14,8 +16,8 @@ def _runs(cubes: Cubes, cube: xr.Dataset, exponent: int) -> xr.Dataset:
     runs = at(cube, exponent=exponent).isel(predators=0).sortby("handling")
     if cubes.reading(BISTABLE) == BISTABLE.closest:
         runs = runs.where(runs.bistable == 0, drop=True)
-    if runs.handling.size < 2:
-        raise NotTestable("The grid has fewer than two handling times that bear on it.")
+    if runs.handling.size < _FEWEST_HANDLING_TIMES:
+        raise NotTestable("The grid has too few handling times.")
     return runs.assign(change=runs.log10_mte - runs.log10_mte_constant)
 
 
