@@ -303,7 +303,7 @@ foodweb:
     folds: 5
     cells_per_job: 6
 
-# Our own checks of the fits to counts.
+# Our own checks of the fits to counts. It takes over 300 runs to tell 95% coverage from 91%.
 recovery:
   models:
     grid:
@@ -311,25 +311,23 @@ recovery:
       founders: [4, 40, 2000]
       surveys: [10, 30]
       noise: [0.1, 0.4]
-    datasets: 8
-    cells_per_job: 14
+    datasets: 27 # in each of 12 cells, so 324 for each model
+    cells_per_job: 6
   shapes:
     grid:
       model:
         [lag, baseline, ageing, weak_allee, mate_finding, ricker, beverton_holt, two_sexes,
          competition, competition_map, predator_prey, thermal_optimum, separate_energies]
-      batch: [0, 1]
+      batch: [0, 1, 2, 3]
     surveys: 12
-    datasets: 20
-    cells_per_job: 2
+    datasets: 80
   programmes:
     grid:
       design: [releases, covariate, unequal sites, shared periods]
-      batch: [0, 1]
+      batch: [0, 1, 2, 3]
     sites: 6
     surveys: 8
-    datasets: 20
-    cells_per_job: 2
+    datasets: 80
 
 forecasting:
   hindcasts: # each part is every sixth series
@@ -342,4 +340,4 @@ forecasting:
     together: 5
   closed:
     grid: {batch: {start: 0, stop: 3, count: 4}}
-    populations: 30
+    populations: 60

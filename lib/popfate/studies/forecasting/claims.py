@@ -5,26 +5,17 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from popfate.studies.claims import (
-    Bound,
-    Claims,
-    Cubes,
-    Finding,
-    Near,
-    Value,
-    mean_of,
-    published_cube,
-)
+from popfate.studies.claims import OWN, Claims, Cubes, Finding, Value, published_cube
+from popfate.studies.forecasting.database import HELD_OUT
+from popfate.studies.forecasting.settings import ABOUT
+from popfate.studies.tolerances import COVERAGE, Target
 
-claims = Claims(
-    {
-        "scores": "random walk|Pooling",
-        "calibration": "intervals",
-        "zeros": "Zeros",
-        "closed": "Closed",
-    }
-)
-SOURCE = "popfate"
+claims = Claims(ABOUT)
+LOWER_SCORE = Target("a lower score", high=1, shown="{:.3f}")
+# Whole counts often equal an end of a narrow interval, and so it holds more than its share.
+HALF = Target("50%", 0.44, 0.6, 0.5, "{:.1%}")
+# A risk that is out by half as much again could move a Red List category.
+AS_FORECAST = Target("1", 1 / 1.5, 1.5, 1, "{:.2f}")
 
 
 def ratio_by_source(top: xr.DataArray, bottom: xr.DataArray, source: xr.DataArray) -> Value:
@@ -41,7 +32,7 @@ def against_the_walk(cube: xr.Dataset, method: str) -> Value:
     return ratio_by_source(ours, walk, cube.source)
 
 
-@claims(SOURCE, "Forecasts beat the random walk", Bound("below", 1, "a lower score", "{:.3f}"))
+@claims(OWN, "Forecasts beat the random walk", LOWER_SCORE, figure="scores")
 def beats_the_walk(cubes: Cubes) -> Finding:
     cube = published_cube(cubes, "hindcasts")
     others = [m for m in cube.forecaster.values if m not in ("popfate", "random walk")]
@@ -58,33 +49,30 @@ def _coverage(cubes: Cubes, level: int, horizon: int) -> Finding:
     return Finding(ratio_by_source(holds, 0 * holds + 1, cube.source), "Ends count as inside.")
 
 
-for _level, _nominal in (
-    (95, Near(0.95, 0.02, "{:.1%}", wrong_by=0.15)),
-    (50, Near(0.5, 0.05, "{:.1%}")),
-):
+for _level, _nominal in ((95, COVERAGE), (50, HALF)):
     for _horizon in (1, 5):
-        claims(SOURCE, f"{_level}% intervals hold the count in year {_horizon}", _nominal)(
+        _text = f"{_level}% intervals hold the count in year {_horizon}"
+        claims(OWN, _text, _nominal, figure="calibration")(
             partial(_coverage, level=_level, horizon=_horizon)
         )
 
 
-@claims(
-    SOURCE, "Zeros in year 5 are as common as forecast", Near(0, 0.01, "{:.1%}", "no gap", 0.05)
-)
-def zeros(cubes: Cubes) -> Finding:
-    cube = published_cube(cubes, "hindcasts").sel(horizon=5)
-    gap = cube.p_zero - (cube.seen == 0)
+def _zeros(cubes: Cubes, horizon: int) -> Finding:
+    cube = published_cube(cubes, "hindcasts").sel(horizon=horizon)
+    seen = 1.0 * (cube.seen == 0)
     return Finding(
-        ratio_by_source(gap, 0 * gap + 1, cube.source),
-        f"Expected minus seen, as a share of the series: {float(cube.p_zero.sum()):.1f} zeros and "
-        f"{float(cube.p_extinct.sum()):.1f} empty sites expected, {int((cube.seen == 0).sum())} "
-        "zeros seen.",
+        ratio_by_source(seen, cube.p_zero, cube.source),
+        f"Seen over expected: {int(seen.sum())} against {float(cube.p_zero.sum()):.1f}.",
     )
 
 
-@claims(
-    SOURCE, "Pooling within a source lowers the score", Bound("below", 1, "a lower score", "{:.3f}")
-)
+for _horizon in range(1, HELD_OUT + 1):
+    claims(OWN, f"Zeros in year {_horizon} are as common as forecast", AS_FORECAST, figure="zeros")(
+        partial(_zeros, horizon=_horizon)
+    )
+
+
+@claims(OWN, "Pooling within a source lowers the score", LOWER_SCORE, figure="scores")
 def pooling_helps(cubes: Cubes) -> Finding:
     cube = published_cube(cubes, "pooling")
     apart, pooled = (cube.sel(way=way) for way in ("apart", "pooled"))
@@ -99,16 +87,14 @@ def pooling_helps(cubes: Cubes) -> Finding:
 
 def _closed(cubes: Cubes, told: str) -> Finding:
     cube = cubes["closed"].sel(told=told)
+    each = cube.extinct.copy(data=np.arange(cube.extinct.size).reshape(cube.extinct.shape))
     return Finding(
-        mean_of(cube.p_extinct - cube.extinct),
-        f"Expected minus seen, as a share of {cube.extinct.size} simulated populations: "
-        f"{float(cube.p_extinct.sum()):.1f} against {int(cube.extinct.sum())}.",
+        ratio_by_source(cube.extinct, cube.p_extinct, each),
+        f"Seen over expected, in {cube.extinct.size} simulated populations: "
+        f"{int(cube.extinct.sum())} against {float(cube.p_extinct.sum()):.1f}.",
     )
 
 
 for _told in ("defaults", "closed models only", "censuses"):
-    claims(
-        SOURCE,
-        f"Closed populations die out as often as forecast: {_told}",
-        Near(0, 0.01, "{:.1%}", "no gap", 0.15),
-    )(partial(_closed, told=_told))
+    _text = f"Closed populations die out as often as forecast: {_told}"
+    claims(OWN, _text, AS_FORECAST, figure="closed")(partial(_closed, told=_told))

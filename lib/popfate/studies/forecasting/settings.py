@@ -4,7 +4,10 @@ from typing import Annotated
 
 from pydantic import Field
 
+from popfate.config.about import About
 from popfate.config.base import Axis, Count, Experiment, Replicates, Section, named
+
+ABOUT = About("Forecasting", "Do popfate's forecasts and risks hold on real counts?")
 
 
 class Parts(Section):

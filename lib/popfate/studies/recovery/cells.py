@@ -58,14 +58,20 @@ def simulated(
 
 
 def recover(
-    streams: Streams, *, model: str, datasets: int, effective_size: int, **design: Any
+    streams: Streams,
+    *,
+    model: str,
+    datasets: int,
+    compared: int,
+    effective_size: int,
+    **design: Any,
 ) -> Fields:
     true_model, rivals = Model.named(model), chosen_models(None, None)
     effort = Effort(effective_size, budget=5e7)
-    fitter = Fitter("poisson", None, None, effort, streams("fits"))
     error, covers = np.full((2, datasets, len(PARAMETERS)), np.nan)
-    weights, status, extinct = np.zeros((datasets, len(rivals))), [], []
+    weights, status, extinct = np.full((datasets, len(rivals)), np.nan), [], []
     for i in range(datasets):
+        fitter = Fitter("poisson", None, None, effort, streams(f"fit {i}"))
         table, truth = simulated(true_model, **design, random=streams(f"data {i}"))
         counts = read_counts(table, {}, n0=None, fraction=None, observation="poisson")
         alone = fitter.fit([true_model], counts)
@@ -74,10 +80,11 @@ def recover(
                 found = alone.estimate(name, median=True)
                 covers[i, j] = found.covers(truth[name])
                 error[i, j] = 3.92 * (found.estimate - truth[name]) / (found.upper - found.lower)
-        # Even prior weights, since each model makes as many data sets.
-        even = [rival.weighing(1) for rival in by_default(rivals, counts)]
-        together = fitter.fit(even, counts, effort._replace(effective_size=100)).weights
-        weights[i] = [together.get(rival.name, 0) for rival in rivals]
+        if i < compared:
+            # Even prior weights, since each model makes as many data sets.
+            even = [rival.weighing(1) for rival in by_default(rivals, counts)]
+            together = fitter.fit(even, counts, effort._replace(effective_size=100)).weights
+            weights[i] = [together.get(rival.name, 0) for rival in rivals]
         status.append("ok" if alone.sampling["trusted"] else "did not converge")
         extinct.append(table["count"].iloc[-1] == 0)
     each = ("dataset", "parameter")
@@ -86,7 +93,11 @@ def recover(
         "rival": Field([rival.name for rival in rivals], "fitted model", dims=("rival",)),
         "covers": Field(covers, "1 if the 95% interval holds the truth", dims=each),
         "error": Field(error, "median minus the truth, in quarters of the interval", dims=each),
-        "weight": Field(weights, "posterior weight, from even priors", dims=("dataset", "rival")),
+        "weight": Field(
+            weights,
+            "posterior weight, from even priors; NaN if not compared",
+            dims=("dataset", "rival"),
+        ),
         "ends_in_zero": Field(
             np.array(extinct, dtype=int), "1 if the last count is 0", dims=each[:1]
         ),

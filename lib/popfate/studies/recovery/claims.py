@@ -1,57 +1,48 @@
-"""What we claim of our own fits."""
+"""What we require of our own fits. Each claim is about the interval of one quantity."""
 
 from functools import partial
 
+import xarray as xr
+
 from popfate.models.files import built_in_names
-from popfate.studies.claims import Claims, Cubes, Finding, Near, at, mean_of
+from popfate.models.model import Model
+from popfate.studies.claims import OWN, Claims, Cubes, Finding, at
+from popfate.studies.recovery.cells import PARAMETERS
 from popfate.studies.recovery.programmes import DESIGNS
-from popfate.studies.recovery.shapes import SHAPES
+from popfate.studies.recovery.programmes import TARGETS as PROGRAMME_TARGETS
+from popfate.studies.recovery.settings import ABOUT
+from popfate.studies.recovery.shapes import SHAPES, TARGETS, targets_of
+from popfate.studies.tolerances import COVERAGE, coverage_of
 
-claims = Claims(
-    {
-        "programmes": ", with ",
-        "coverage": ": (allee|exponential|gompertz|logistic|open|random_walk|steady)$",
-        "shapes": "hold the truth",
-    }
-)
-NOMINAL = Near(0.95, 0.03, "{:.1%}", wrong_by=0.15)
+claims = Claims(ABOUT)
 
 
-def _coverage(cubes: Cubes, model: str) -> Finding:
-    covers = at(cubes["models"], model=model).covers.mean("parameter")
-    return Finding(mean_of(covers), f"Over its parameters, in {covers.size} simulated series.")
-
-
-for _name in (name for name in built_in_names() if name not in SHAPES):
-    claims("popfate", f"95% intervals hold the truth: {_name}", NOMINAL)(
-        partial(_coverage, model=_name)
-    )
-
-
-def _of_shapes(cubes: Cubes, model: str) -> Finding:
-    cube = at(cubes["shapes"], model=model)
-    note = f"Over its parameters, in {cube.covers.size} simulated experiments."
+def _coverage(cubes: Cubes, cube: str, variable: str, **place: str) -> Finding:
+    runs: xr.Dataset = at(cubes[cube], **place)
     return Finding(
-        mean_of(cube.covers), f"{note} Refused or not converged: {int(cube.failed.sum())}."
+        coverage_of(runs[variable]),
+        f"In {int(runs[variable].count())} simulated data sets. Fits that were refused or did not "
+        f"converge: {int(runs.failed.sum())}. The second kind count too.",
     )
 
 
-for _name in SHAPES:
-    claims("popfate", f"95% intervals hold the truth: {_name}", NOMINAL)(
-        partial(_of_shapes, model=_name)
-    )
+def _claim(quantity: str, whose: str, figure: str, **where: str) -> None:
+    text = f"The 95% interval of {quantity} holds the truth: {whose}"
+    claims(OWN, text, COVERAGE, figure=figure)(partial(_coverage, **where))
 
 
-def _of_programmes(cubes: Cubes, design: str) -> Finding:
-    covers = at(cubes["programmes"], design=design).covers
-    each = ", ".join(f"{t} {float(covers.sel(target=t).mean()):.0%}" for t in covers.target.values)
-    return Finding(
-        mean_of(covers.mean("target")),
-        f"In {covers.size // covers.target.size} simulated programmes: {each}.",
-    )
+for _model in (name for name in built_in_names() if name not in SHAPES):
+    for _name in (name for name in PARAMETERS if Model.named(_model).has(name)):
+        _place = {"model": _model, "parameter": _name}
+        _claim(_name, _model, "coverage", cube="models", variable="covers", **_place)
 
+for _model in SHAPES:
+    for _target, _name in zip(TARGETS, targets_of(_model), strict=True):
+        _place = {"model": _model, "target": _target}
+        _claim(_name, _model, "shapes", cube="shapes", variable="holds", **_place)
 
-for _design in DESIGNS:
-    claims("popfate", f"95% intervals hold the truth, with {_design}", NOMINAL)(
-        partial(_of_programmes, design=_design)
-    )
+for _design, (_own, _) in DESIGNS.items():
+    _names = (_own, "growth_rate", "the next count")
+    for _target, _name in zip(PROGRAMME_TARGETS, _names, strict=True):
+        _place = {"design": _design, "target": _target}
+        _claim(_name, _design, "programmes", cube="programmes", variable="covers", **_place)

@@ -6,10 +6,10 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from scipy.special import betaincinv
 
+from popfate.studies.tolerances import COVERAGE
 from popfate.style import BLACK, COLOURS, letter, number_map, panels, shared_legend
-
-_AXES = {"founders": "Starting size", "surveys": "Surveys", "noise": "Noise (sd of log counts)"}
 
 
 def _words(name: str) -> str:
@@ -33,42 +33,47 @@ def _means(ax: Axes, values: xr.DataArray, along: str) -> None:
             lw=0.8,
             label=_words(name),
         )
-    ax.set_xticks(places, [f"{v:g}" if along in _AXES else _words(v) for v in values[along].values])
+    ax.set_xticks(places, map(_words, values[along].values), rotation=30, ha="right")
+
+
+def _coverages(ax: Axes, covers: xr.DataArray, rows: str, series: str) -> None:
+    """A line for each of `rows`, with Jeffreys's 95% intervals, which stay below 100%."""
+    ax.axvspan(100 * COVERAGE.low, 100 * COVERAGE.high, color="#eeeeee", lw=0)
+    ax.axvline(95, color=BLACK, ls="--", lw=0.8)
+    others = set(covers.dims) - {rows, series}
+    places, shifts = np.arange(covers[rows].size), np.linspace(-0.3, 0.3, covers[series].size + 2)
+    looks = zip(covers[series].values, shifts[1:], cycle(COLOURS), cycle("os^Dv"), strict=False)
+    for name, shift, colour, marker in looks:
+        one = covers.sel({series: name})
+        held, runs = one.sum(others).values, one.count(others).values
+        held, runs, place = held[runs > 0], runs[runs > 0], places[runs > 0] + shift
+        ends = betaincinv(held + 0.5, runs - held + 0.5, np.array([[0.025], [0.975]]))
+        ax.hlines(place, *(100 * ends), color=colour, lw=0.8)
+        ax.plot(100 * held / runs, place, marker, color=colour, ms=3.5, label=_words(name))
+    ax.set_yticks(places, map(_words, covers[rows].values))
+    ax.set(
+        xlabel="Coverage of the 95% interval (%)", xlim=(None, 100), ylim=(places.size - 0.5, -0.5)
+    )
 
 
 def coverage(models: xr.Dataset) -> Figure:
-    figure, axes = panels(1, len(_AXES), 2.8, sharey=True)
-    for ax, (along, label) in zip(axes[0], _AXES.items(), strict=True):
-        ax.axhspan(92, 98, color="#eeeeee", lw=0)
-        ax.axhline(95, color=BLACK, ls="--", lw=0.8)
-        _means(ax, 100 * models.covers.mean("parameter"), along)
-        ax.set_xlabel(label)
-    axes[0, 0].set_ylabel("Coverage of the 95% interval (%)")
-    letter(axes)
-    shared_legend(figure, axes, columns=7)
+    figure, [[ax]] = panels(1, 1, 5.2, 5.4)
+    _coverages(ax, models.covers, "parameter", "model")
+    shared_legend(figure, ax, columns=4)
     return figure
 
 
 def programmes(programmes: xr.Dataset) -> Figure:
     figure, [[ax]] = panels(1, 1, 2.8, 5.4)
-    ax.axhspan(92, 98, color="#eeeeee", lw=0)
-    ax.axhline(95, color=BLACK, ls="--", lw=0.8)
-    _means(ax, 100 * programmes.covers.rename(target="model"), "design")
-    ax.set_ylabel("Coverage of the 95% interval (%)")
+    _coverages(ax, programmes.covers, "design", "target")
     shared_legend(figure, ax)
     return figure
 
 
 def shapes(shapes: xr.Dataset) -> Figure:
-    figure, [[ax]] = panels(1, 1, 3.2, 4.6)
-    covers, over = 100 * shapes.covers, ["batch", "dataset"]
-    ax.axvspan(92, 98, color="#eeeeee", lw=0)
-    ax.axvline(95, color=BLACK, ls="--", lw=0.8)
-    error = 2 * covers.std(over) / np.sqrt(covers.count(over))
-    names = [_words(name) for name in shapes.model.values]
-    ax.errorbar(covers.mean(over), names, xerr=error, fmt="o", color=COLOURS[0], lw=0.8)
-    ax.set_xlabel("Coverage of the 95% interval (%)")
-    ax.invert_yaxis()
+    figure, [[ax]] = panels(1, 1, 4.2, 5.4)
+    _coverages(ax, shapes.holds, "model", "target")
+    shared_legend(figure, ax)
     return figure
 
 
@@ -82,7 +87,8 @@ def bias(models: xr.Dataset) -> Figure:
 
 
 def winners(models: xr.Dataset) -> Figure:
-    wins = 100 * (models.weight == models.weight.max("rival")).mean(["dataset", "noise", "surveys"])
+    weights = models.weight.dropna("dataset")
+    wins = 100 * (weights == weights.max("rival")).mean(["dataset", "noise", "surveys"])
     figure, axes = panels(1, models.founders.size, 3, sharey=True)
     for ax, size in zip(axes[0], models.founders.values, strict=True):
         table = wins.sel(founders=size).sortby(["model", "rival"])

@@ -53,8 +53,10 @@ def recover(
     (name, draw), covers, status = DESIGNS[design], np.empty((datasets, len(TARGETS))), []
     pool = "partial" if name in ("capacity_spread", "shared_sd") else "full"
     effort, model = Effort(200, budget=2e7), Model.named("logistic")
-    fitter = Fitter("poisson", None, None, effort, streams("fits"), pool, design == "releases")
     for i in range(datasets):
+        fitter = Fitter(
+            "poisson", None, None, effort, streams(f"fit {i}"), pool, design == "releases"
+        )
         random = streams(f"data {i}")
         truth = {name: draw(random), "growth_rate": random.lognormal(np.log(0.5), 1)}
         table = simulated(truth, sites, surveys, random)

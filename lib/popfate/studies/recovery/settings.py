@@ -4,8 +4,11 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
 
+from popfate.config.about import About
 from popfate.config.base import Axis, Count, Experiment, Positive, Replicates, Section, named
 from popfate.models.files import built_in_file
+
+ABOUT = About("Recovery", "Do popfate's 95% intervals hold the truth in simulated counts?")
 
 BuiltIn = Annotated[str, AfterValidator(lambda name: built_in_file(name).stem)]
 
@@ -20,6 +23,7 @@ class Designs(Section):
 class Recovery(Experiment):
     grid: Designs
     datasets: Replicates
+    compared: Count = 4  # of the data sets, how many are also fitted by every rival model
     effective_size: int = Field(default=300, ge=50)
 
 

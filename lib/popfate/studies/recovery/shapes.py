@@ -19,6 +19,23 @@ from popfate.tables.read_counts import read_counts
 
 _CURVES = {"thermal_optimum": "optimum", "separate_energies": "separate"}
 SHAPES = (*(name for name in built_in_names() if not Model.named(name).weight), *_CURVES)
+# Coverage is claimed for these parameters: each model's growth, and what gives it its shape.
+_OWN = {
+    "ageing": "ageing_rate",
+    "baseline": "reading_baseline",
+    "beverton_holt": "overdispersion",
+    "competition": "alpha_12",
+    "competition_map": "alpha_12",
+    "lag": "lag",
+    "mate_finding": "mates_needed",
+    "predator_prey": "attack",
+    "ricker": "overdispersion",
+    "separate_energies": "growth_rate_energy",
+    "thermal_optimum": "half_stopped",
+    "two_sexes": "overdispersion",
+    "weak_allee": "crossover",
+}
+TARGETS = ("growth rate", "its own parameter")
 _CELSIUS = np.array([12.0, 17, 22, 27, 32])
 _USUAL, _LARGEST, _FEWEST_SEEN = 300.0, 1e6, 4
 
@@ -75,13 +92,25 @@ def _starts(model: Model, truth: dict[str, float], random: np.random.Generator) 
     return np.full((_CELSIUS.size, 1), 20.0) if model.columns else np.array([[5.0], [10], [40]])
 
 
+def targets_of(model: str) -> tuple[str, str]:
+    """The parameters behind TARGETS. A model that is not listed has its last free one tested."""
+    free = list(_fitted(model).priors)
+    growth = next((name for name in free if name.startswith("growth_rate")), free[0])
+    return growth, _OWN.get(model, free[-1])
+
+
+def _fitted(model: str) -> Model:
+    return thermal_models(_CURVES[model], _CELSIUS)[0] if model in _CURVES else Model.named(model)
+
+
 def recover(streams: Streams, *, model: str, batch: int, surveys: int, datasets: int) -> Fields:
-    fitted = thermal_models(_CURVES[model], _CELSIUS)[0] if model in _CURVES else Model.named(model)
+    fitted = _fitted(model)
     observation = "lognormal" if fitted.has("reading_sd") else "poisson"
     fitted = fitted.given(turnover=0) if observation == "lognormal" else fitted
-    fitter = Fitter(observation, None, None, Effort(200, budget=1e7), streams("fits"))
     covers, status = np.full(datasets, np.nan), []
+    holds = np.full((datasets, len(TARGETS)), np.nan)
     for i in range(datasets):
+        fitter = Fitter(observation, None, None, Effort(200, budget=1e7), streams(f"fit {i}"))
         table, truth = simulated(fitted, surveys, streams(f"data {i}"))
         try:
             counts = read_counts(
@@ -96,8 +125,11 @@ def recover(streams: Streams, *, model: str, batch: int, surveys: int, datasets:
             {"attack", "handling"} & set(fit.names)
         )
         covers[i] = np.mean([fit.estimate(name).covers(truth[name]) for name in names])
+        holds[i] = [fit.estimate(name).covers(truth[name]) for name in targets_of(model)]
         status.append("ok" if fit.sampling["trusted"] else "did not converge")
     return {
+        "target": Field(TARGETS, "what the interval is for", dims=("target",)),
+        "holds": Field(holds, "1 if the 95% interval holds the truth", dims=("dataset", "target")),
         "covers": Field(covers, "share of 95% intervals that hold the truth", dims=("dataset",)),
         "status": Field(status, "ok, or what went wrong", dims=("dataset",)),
         "failed": Field(sum(one != "ok" for one in status), "fits refused or not converged"),
