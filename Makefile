@@ -1,9 +1,12 @@
 PYTHON ?= python3
 CORES ?= all
+# The public data: download, or a folder that holds them.
+DATA ?=
 BIN := .venv/bin
 READY := .venv/.ready
+RUN := $(BIN)/popfate run --cores $(CORES) $(if $(DATA),--published-data "$(DATA)")
 
-.PHONY: setup run quick bench bench-workflow test test-install test-slurm lint format pin
+.PHONY: setup reproduce run quick check-docs update-docs check-seeds bench bench-workflow test test-install test-slurm lint format pin
 
 setup: $(READY)
 
@@ -15,11 +18,23 @@ $(READY): envs/requirements.txt pyproject.toml
 	$(BIN)/python -m compileall -q lib
 	touch $@
 
+reproduce: setup
+	$(RUN) reproduction
+
 run: setup
-	$(BIN)/popfate run --cores $(CORES)
+	$(RUN)
 
 quick: setup
-	$(BIN)/popfate run --cores $(CORES) --quick
+	$(RUN) --quick
+
+check-docs update-docs: setup
+	$(RUN) $(subst -,_,$@)
+
+check-seeds: setup
+	for seed in 1 2 3; do \
+		$(RUN) reproduction --directory results/seeds/$$seed --snakemake "--config seed=$$seed" || exit; \
+	done
+	$(BIN)/python tests/same_verdicts.py results/seeds/*/results/claims.csv
 
 bench: setup .venv-peers/.ready .venv-particles/.ready
 	$(BIN)/python benchmarks/peers.py

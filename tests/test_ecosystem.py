@@ -122,7 +122,11 @@ def test_the_schema_is_current_and_checks_configs():
 def test_claims_name_figures_that_exist(study):
     claims = resolve_name(f"popfate.studies.{study}.claims:claims")
     captions = yaml.safe_load((ROOT / f"lib/popfate/studies/{study}/captions.yaml").read_text())
-    assert set(claims.figures) == set(map(claims.figure_of, claims.listed)) - {""} <= set(captions)
+    named = {claim.figure for claim in claims.listed} - {""}
+    assert named
+    assert named | set(claims.about.gallery) <= set(captions)
+    assert all(claim.topic for claim in claims.listed if claim.source != "popfate")
+    assert all(point.support and point.others for point in claims.about.open_points)
 
 
 def test_mypy_sees_the_public_types(tmp_path):

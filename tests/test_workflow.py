@@ -15,6 +15,7 @@ import xarray as xr
 import yaml
 from harness import in_a_browser
 from popfate import open_cube
+from popfate.config.settings import STUDIES
 from popfate.io.rows import read_rows
 
 ROOT = Path(__file__).parents[1]
@@ -87,12 +88,15 @@ def wrong_values_turn_what_agrees(results):
     agreeing = 0
     for table in results.glob("*/claims.csv"):
         cubes = {file.stem: open_cube(file) for file in table.parent.glob("*.nc")}
-        for claim in resolve_name(f"popfate.studies.{table.parent.name}.claims:claims").listed:
-            assert claim.published.tolerance
-            if claim.judged(cubes)["verdict"] == "agrees":
+        claims = resolve_name(f"popfate.studies.{table.parent.name}.claims:claims")
+        points = claims.about.open_points
+        for claim in claims.listed:
+            assert claim.published.tolerance()
+            if claim.judged(cubes, points)["closest_reading"] == "agrees":
                 agreeing += 1
                 for wrong in claim.published.wrong():
-                    assert claim._replace(published=wrong).judged(cubes)["verdict"] != "agrees"
+                    row = claim._replace(published=wrong).judged(cubes, points)
+                    assert "agrees" not in (row["closest_reading"], row["verdict"])
     return agreeing
 
 
@@ -116,7 +120,7 @@ def test_the_run_shows_progress_and_ends_with_the_tally(project):
 
 def test_the_report_is_self_contained_and_opens_on_a_summary(project):
     page = (project.folder / REPORT).read_text()
-    assert page.count('<img src="data:image/png') == len(
+    assert page.count('<figure><img src="data:image/png') == len(
         list(project.folder.glob("results/figures/*/*.png"))
     )
     assert page.index("Quick run") < page.index("Summary") < page.index("<img") < 9000
@@ -131,6 +135,25 @@ def test_the_report_in_a_browser(project, width, tmp_path):
     seen = in_a_browser(project.folder / REPORT, width, tmp_path)
     assert (seen["overflow"], seen["broken"], seen["lost_links"]) == (0, 0, 0)
     assert seen["beside"] == (width > 1000)
+
+
+def test_each_study_of_the_report_begins_with_its_question_and_citation(project):
+    page = (project.folder / REPORT).read_text()
+    opening = page.split('<h2 id="establishment">')[1].split("<img")[0]
+    assert opening.index("?</strong>") < opening.index("Palamara") < opening.index("How we read")
+
+
+def test_the_reproduction_leaves_out_our_own_validation(project):
+    said = project.snakemake("reproduction", "--dry-run", "--forceall")
+    studies = set(re.findall(r"results/(\w+)/claims.csv", said))
+    assert studies == set(STUDIES) - {"recovery", "forecasting"}
+    assert REPORT in said
+    assert "results/recovery" not in said
+
+
+def test_the_manual_is_not_checked_against_a_quick_run(project):
+    said = project.snakemake("update_docs", "--cores", "1", succeeds=False)
+    assert "The manual quotes a full run" in said
 
 
 def test_snakemakes_own_report_holds_the_figures(project):

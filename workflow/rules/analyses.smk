@@ -9,7 +9,7 @@ wildcard_constraints:
 rule analyses:
     input:
         [analysis.targets for analysis in analyses.values()],
-        lambda w: ["results/report.html"] if only_analyses() and analyses else [],
+        lambda w: ["results/report.html"] if analyses and not is_reported("validation") else [],
 
 
 rule fit_group:

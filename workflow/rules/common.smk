@@ -1,6 +1,9 @@
-def only_analyses():
-    """If so, the report is of them alone, and no study runs."""
-    return [str(name).endswith("analyses") for name in workflow.dag_settings.targets] == [True]
+def is_reported(part):
+    """If `reproduction` and `analyses` are the only targets, the report holds nothing else."""
+    # An importing workflow puts its own prefix before the names.
+    targets = [str(name) for name in workflow.dag_settings.targets]
+    narrowed = targets and all(name.endswith(("reproduction", "analyses")) for name in targets)
+    return not narrowed or any(name.endswith(part) for name in targets)
 
 
 def fitting_code(wildcards):
@@ -20,5 +23,17 @@ def claims_code(wildcards):
     return code_of(f"popfate.studies.{wildcards.study}.claims", "popfate.io.claims")
 
 
-def reported():
-    return {} if only_analyses() else plan.studies
+def reported_studies():
+    if is_reported("validation"):
+        return plan.studies
+    return plan.reproductions if is_reported("reproduction") else {}
+
+
+def reported_analyses():
+    return list(analyses.values()) if is_reported("analyses") else []
+
+
+def manual_inputs(wildcards):
+    if plan.settings.quick or plan.settings.published_data == "none":
+        raise WorkflowError("The manual quotes a full run with published_data.")
+    return [file for study in plan.studies.values() for file in study.targets]

@@ -45,7 +45,7 @@ rule study_claims:
 
 rule claims:
     input:
-        expand("results/{study}/claims.csv", study=plan.studies),
+        lambda w: expand("results/{study}/claims.csv", study=reported_studies()),
     output:
         csv="results/claims.csv",
         markdown="results/claims.md",
@@ -60,10 +60,9 @@ rule claims:
 
 rule report:
     input:
-        lambda w: [
-            file for part in (*reported().values(), *analyses.values()) for file in part.targets
-        ],
-        claims=lambda w: ["results/claims.csv"] if reported() else [],
+        lambda w: [file for study in reported_studies().values() for file in study.targets],
+        lambda w: [file for analysis in reported_analyses() for file in analysis.targets],
+        claims=lambda w: ["results/claims.csv"] if reported_studies() else [],
         code=code_of("popfate.io.report"),
     output:
         "results/report.html",
@@ -73,7 +72,14 @@ rule report:
     conda:
         "../envs/jobs.yaml"
     params:
-        studies=lambda w: {name: study.contents for name, study in reported().items()},
-        analyses=[{"cube": one.cube, "figures": one.figures} for one in analyses.values()],
+        studies=lambda w: {name: study.contents for name, study in reported_studies().items()},
+        analyses=lambda w: [{"cube": a.cube, "figures": a.figures} for a in reported_analyses()],
     script:
         "../../scripts/report.py"
+
+
+rule reproduction:
+    input:
+        [study.targets for study in plan.reproductions.values()],
+        rules.claims.output,
+        rules.report.output,

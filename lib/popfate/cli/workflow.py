@@ -35,7 +35,9 @@ Directory = Annotated[Path, flag("The working folder, where results/ goes.", met
 def run(
     targets: Annotated[
         list[str] | None,
-        typer.Argument(help="Studies, analyses, report, or files. Default: everything."),
+        typer.Argument(
+            help="reproduction, a study, analyses, report, or files. Default: everything."
+        ),
     ] = None,
     cores: Annotated[str, flag("How many cores to use, or all.", metavar="N")] = "all",
     quick: Annotated[bool, flag("Every figure, on coarse grids.", "--quick")] = False,
@@ -156,13 +158,14 @@ def _profile(name: str) -> Path:
 def _closing_words(results: Path, targets: list[str]) -> str:
     """Of the claims, only those that this run brought up to date."""
     lines = [f"The results are in {results}."]
-    whole = not targets or {"all", "report"} & set(targets)
+    whole = not targets or {"all", "report", "reproduction"} & set(targets)
     tables = (
         [results / "claims.csv"] if whole else [results / name / "claims.csv" for name in targets]
     )
     if rows := read_rows(table for table in tables if table.is_file()):
-        coarse = any(row["run"] == "quick" for row in rows)
-        lines.append(tally(rows) + " This was a quick run, so do not quote them." * coarse)
+        lines.append(tally(rows))
+        if any(row["run"] == "quick" for row in rows):
+            lines[-1] += " This was a quick run, so do not quote them."
     if (whole or targets == ["analyses"]) and (results / "report.html").exists():
         lines.append(f"Open {results / 'report.html'} to see everything.")
     return "\n".join(lines)

@@ -1,6 +1,7 @@
 """What a study asks, whose work it reproduces, and how we read that work."""
 
 from dataclasses import dataclass
+from importlib import import_module
 
 
 @dataclass(frozen=True)
@@ -22,3 +23,9 @@ class About:
     authors: str = ""  # short, as in running text
     citation: str = ""
     open_points: tuple[OpenPoint, ...] = ()
+    gallery: tuple[str, ...] = ()  # the figures that open the report
+
+
+def about_study(name: str) -> About:
+    settings = import_module(f"popfate.studies.{name}.settings")
+    return getattr(settings, "ABOUT", About(name.capitalize()))

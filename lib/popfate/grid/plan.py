@@ -5,7 +5,7 @@ Imported by the Snakefile, so it names cell functions and plots without importin
 
 import hashlib
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from functools import cache, cached_property
 from itertools import filterfalse, product
 from pathlib import Path
@@ -13,6 +13,7 @@ from typing import Any
 
 import yaml
 
+from popfate.config.about import about_study
 from popfate.config.base import Experiment
 from popfate.config.settings import Settings
 from popfate.grid.cell import digest
@@ -165,6 +166,7 @@ class Study:
     def contents(self) -> dict[str, Any]:
         """What the report shows."""
         return {
+            "about": asdict(about_study(self.name)),
             "captions": {
                 f"results/figures/{self.name}/{name}.png": self.captions[name]
                 for name in self.plots
@@ -185,6 +187,11 @@ class Plan:
 
     def study(self, name: str) -> Study:
         return self.studies.setdefault(name, Study(name, self.settings))
+
+    @property
+    def reproductions(self) -> dict[str, Study]:
+        """The studies that reproduce a source, as opposed to those that test popfate."""
+        return {name: study for name, study in self.studies.items() if about_study(name).authors}
 
     def grid(self, wildcards: Any) -> Grid:
         return self.studies[wildcards.study].grids[wildcards.experiment]

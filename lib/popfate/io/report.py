@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from popfate.io.claims import AGREES, DEPENDS, DIFFERS, KEY, NOT_TESTABLE, tally
+from popfate.io.claims import DIFFERS, KEY, of_sources, our_own, tally, what_reproduces
 from popfate.io.cubes import open_cube
 from popfate.io.files import PathLike
 from popfate.io.pages import write_html
@@ -19,18 +19,20 @@ def write_report(
     studies: Mapping[str, Mapping[str, Any]],
     analyses: Sequence[Mapping[str, Any]],
 ) -> None:
-    """`studies` give `captions` by figure file, and `tables`; `analyses` a `cube` and `figures`.
+    """`studies` are each a `Study.contents`; `analyses` give a `cube` and `figures`.
 
     Their paths start one folder above the report's.
     """
     rows, root = read_rows(claims), Path(path).parent.parent
+    differing = [row for row in rows if row["closest_reading"] == DIFFERS]
     write_html(
         path,
         "report.html",
-        tally=tally(rows),
+        tally=tally(of_sources(rows)),
+        own_tally=tally(our_own(rows)),
         key=KEY,
-        verdicts=(AGREES, DEPENDS, DIFFERS, NOT_TESTABLE),
-        differing=[row for row in rows if row["verdict"] == DIFFERS],
+        differing=of_sources(differing),
+        failing=our_own(differing),
         quick=any(row["run"] == "quick" for row in rows),
         studies={
             name: _study(root, [row for row in rows if row["study"] == name], **study)
@@ -41,7 +43,11 @@ def write_report(
 
 
 def _study(
-    root: Path, claims: list[Row], captions: Mapping[str, str], tables: Sequence[str]
+    root: Path,
+    claims: list[Row],
+    about: Mapping[str, Any],
+    captions: Mapping[str, str],
+    tables: Sequence[str],
 ) -> dict[str, Any]:
     files = {Path(file).stem: file for file in captions}
     figures = [
@@ -55,7 +61,9 @@ def _study(
         for name, file in files.items()
     ]
     return {
-        "claims": claims,
+        "about": about,
+        "tally": tally(claims),
+        "topics": what_reproduces(claims),
         "figures": figures,
         "others": [row for row in claims if row["figure"] not in files],
         "tables": {_title(file): read_rows([root / file]) for file in tables},
