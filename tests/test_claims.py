@@ -4,9 +4,9 @@ import xarray as xr
 from popfate import diffusion_chance, wkb_chance
 from popfate.config.about import OpenPoint
 from popfate.io.claims import tally, what_reproduces
-from popfate.models.lottery import Lottery
 from popfate.studies.claims import Bound, Claim, Finding, Near, Value, at, mean_of, ratio_of
 from popfate.studies.invasibility.claims import longest_contrary_path
+from popfate.studies.invasibility.lottery import Lottery
 from popfate.studies.tolerances import COVERAGE, Target, coverage_of
 from scipy.stats import binom
 

@@ -141,7 +141,7 @@ def test_mypy_sees_the_public_types(tmp_path):
 
 
 def test_kernels_for_different_cpus_never_share_a_file(tmp_path):
-    code = "from popfate.likelihoods.forward import _chance as f; f(0, 1.0, 1.0, 0.0, 1.0)\n"
+    code = "from popfate.closed_form.forward import _chance as f; f(0, 1.0, 1.0, 0.0, 1.0)\n"
     code += "print(len(f.stats.cache_hits))"
     generic = {"NUMBA_CPU_NAME": "generic"}
     assert python("-c", code, POPFATE_CACHE=str(tmp_path)) == "0\n"

@@ -72,7 +72,7 @@ def test_cells_depend_on_the_likelihoods_that_they_use_and_on_no_plot():
     fits, coverage = (
         " ".join(code_of(f"popfate.studies.establishment.{m}")) for m in ("fits", "coverage")
     )
-    assert "likelihoods/moments.py" in fits
-    assert "likelihoods/forward.py" in coverage
-    assert "likelihoods/forward.py" not in fits
+    assert "closed_form/moments.py" in fits
+    assert "closed_form/forward.py" in coverage
+    assert "closed_form/forward.py" not in fits
     assert "figures" not in fits + coverage

@@ -1,7 +1,11 @@
 import numpy as np
 import pytest
 from harness import COUNTS, TIMES
-from popfate.fitting.batched.simulated import simulated_data
+from popfate.closed_form.data import prepare
+from popfate.closed_form.exact import exact_likelihood
+from popfate.closed_form.filter import filter_likelihood
+from popfate.closed_form.published import published_likelihood
+from popfate.closed_form.simulated import simulated_data
 from popfate.inference.annealing import anneal
 from popfate.inference.importance import sample_importance
 from popfate.inference.mcmc import sample_mcmc
@@ -9,10 +13,7 @@ from popfate.inference.optimise import find_modes
 from popfate.inference.posterior import Posterior
 from popfate.inference.priors import HalfNormal, LogNormal
 from popfate.inference.quadrature import integrate
-from popfate.likelihoods.data import Surveys, prepare
-from popfate.likelihoods.exact import exact_likelihood
-from popfate.likelihoods.filter import filter_likelihood
-from popfate.likelihoods.published import published_likelihood
+from popfate.observations.surveys import Surveys
 from popfate.studies.establishment.design import invader
 from popfate.studies.establishment.readings import source_fit
 from popfate.studies.establishment.scoring import score

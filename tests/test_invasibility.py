@@ -8,14 +8,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from popfate import diffusion_chance, secure_size, wkb_chance
-from popfate.exact.chains import exact_chances
 from popfate.grid.cell import Streams
-from popfate.likelihoods.data import Surveys
-from popfate.models.lottery import Forest, Lottery, Moran
+from popfate.observations.surveys import Surveys
 from popfate.questions.invasibility.estimator import Estimator
-from popfate.simulation.invasion import abundance_series, simulated_chance
 from popfate.studies.invasibility import cells
-from popfate.tables.steps import dwell_time, steps_of
+from popfate.studies.invasibility.chains import exact_chances
+from popfate.studies.invasibility.lottery import Forest, Lottery, Moran
+from popfate.studies.invasibility.simulation import abundance_series, simulated_chance
+from popfate.tables.contents.steps import dwell_time, steps_of
 
 FORMULAS = pytest.mark.parametrize("formula", [diffusion_chance, wkb_chance])
 

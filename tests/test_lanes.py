@@ -127,7 +127,7 @@ print(round(popfate.log_likelihood(model, times=[1, 2], counts=[9, 20], n0=10, m
 def test_a_checked_kernel_stops_at_an_index_outside_its_array(rows, crashes):
     code = (
         "from popfate import Model; from popfate.lanes.kernels import Constant, per_lane; "
-        "from popfate.simulation.compiled import _rates, formulas_of; "
+        "from popfate.dynamics.process import _rates, formulas_of; "
         "formulas = Constant(formulas_of(Model.named('logistic'))); "
         f"_rates(formulas, per_lane(1), per_lane(99), per_lane({rows}))"
     )

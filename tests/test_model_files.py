@@ -7,6 +7,9 @@ from harness import COUNTS, FAIL, PASS, TIMES, p_value, share_is
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from popfate import InputError, Model
+from popfate.dynamics.paths import future_sizes
+from popfate.dynamics.process import _rates as rates
+from popfate.dynamics.process import formulas_of, process_of, value_rows
 from popfate.lanes.kernels import (
     Constant,
     PerLane,
@@ -15,9 +18,6 @@ from popfate.lanes.kernels import (
 )
 from popfate.models.files import built_in_names
 from popfate.models.formula import evaluate, parse
-from popfate.simulation.compiled import _rates as rates
-from popfate.simulation.compiled import formulas_of, process_of, value_rows
-from popfate.simulation.forecast import future_sizes
 from scipy import stats
 from scipy.linalg import expm
 

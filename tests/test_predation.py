@@ -9,11 +9,11 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from popfate import Logistic, Predation, Rates, log10_mean_extinction_time, quasi_stationary
 from popfate.exact.master import bounded_extinction_probability
-from popfate.exact.periodic import log10_mean_time_varying
 from popfate.grid.cell import Streams
 from popfate.models.predation import RandomPredators, SeasonalPredators
-from popfate.simulation.varying import extinction_times_varying
 from popfate.studies.predation.constant import PREY
+from popfate.studies.predation.periodic import log10_mean_time_varying
+from popfate.studies.predation.thinning import extinction_times_varying
 from popfate.studies.predation.varying import seasonal
 
 

@@ -7,9 +7,9 @@ import pandas as pd
 import popfate
 import pytest
 from popfate import Model
-from popfate.fitting.pooling import pooled
 from popfate.fitting.problem import Problem
-from popfate.tables.read_counts import read_counts
+from popfate.fitting.random_effects import pooled
+from popfate.tables.contents.read_counts import read_counts
 from scipy import stats
 from scipy.linalg import expm
 from scipy.special import logsumexp

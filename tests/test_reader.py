@@ -13,10 +13,10 @@ from hypothesis import strategies as st
 from popfate import InputError
 from popfate.io.files import folder_names
 from popfate.io.rows import as_csv
-from popfate.tables import formats
-from popfate.tables.lifetimes import read_records
-from popfate.tables.read import read_table
-from popfate.tables.read_counts import read_counts
+from popfate.tables.contents.lifetimes import read_records
+from popfate.tables.contents.read_counts import read_counts
+from popfate.tables.files import formats
+from popfate.tables.layouts.read import read_table
 
 CLEAN = pd.DataFrame(
     {"series": list("AAABBB"), "time": [0, 1.5, 14] * 2, "count": [4, 1200, 0, 5, 37, 2500]}

@@ -11,7 +11,7 @@ import pandas as pd
 import popfate
 import pytest
 import rdata
-from popfate.tables import r_data
+from popfate.tables.files import r_data
 from scipy import stats
 
 FILES = Path(__file__).parent / "cases" / "files"

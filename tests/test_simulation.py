@@ -56,7 +56,7 @@ def test_waiting_times_are_exponential_far_into_the_tail():
 
 def test_threads_do_not_change_the_paths(monkeypatch):
     def paths(threads):
-        monkeypatch.setattr("popfate.simulation.threads.available_threads", lambda: threads)
+        monkeypatch.setattr("popfate.dynamics.threads.available_threads", lambda: threads)
         return simulate(
             Logistic(birth=1.5, death=0.5, ceiling=15000),
             n0=100,

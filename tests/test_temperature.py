@@ -8,13 +8,14 @@ import pytest
 import xarray as xr
 from harness import share_is
 from popfate import Arrhenius, InputError, simulate
-from popfate.fitting.batched.arrhenius import per_temperature
+from popfate.closed_form.arrhenius import per_temperature
+from popfate.closed_form.data import prepare
+from popfate.closed_form.phenomenological import dropped_pairs
 from popfate.grid.cell import Streams
 from popfate.inference.regression import regress
 from popfate.io import published
-from popfate.likelihoods.data import Surveys, prepare
-from popfate.likelihoods.phenomenological import dropped_pairs
 from popfate.models.arrhenius import inverse_energy
+from popfate.observations.surveys import Surveys
 from popfate.studies.temperature.designs import design
 from popfate.studies.temperature.experiments import thesis_experiments, thesis_model
 from popfate.studies.temperature.methods import estimate

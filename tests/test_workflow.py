@@ -187,7 +187,7 @@ def test_editing_a_plot_refits_nothing(project):
 
 
 def test_editing_a_likelihood_refits_what_uses_it(project):
-    cubes = {p for p in project.planned_after_editing("likelihoods/filter.py") if p.endswith(".nc")}
+    cubes = {p for p in project.planned_after_editing("closed_form/filter.py") if p.endswith(".nc")}
     assert "results/establishment/ability.nc" in cubes
     assert "results/establishment/paths.nc" not in cubes
 

@@ -27,18 +27,19 @@ from cases import (
     run,
     shared,
 )
+from popfate.closed_form.data import Likelihood, prepare
+from popfate.closed_form.exact import exact_likelihood
+from popfate.closed_form.filter import filter_likelihood
+from popfate.dynamics.draws import key_from
+from popfate.filters.particle import particle_filter
 from popfate.fitting.problem import Problem
 from popfate.fitting.unbiased import choose
 from popfate.inference.optimise import find_modes
 from popfate.lanes.code import LANES
-from popfate.likelihoods.data import Likelihood, Surveys, prepare
-from popfate.likelihoods.exact import exact_likelihood
-from popfate.likelihoods.filter import filter_likelihood
-from popfate.likelihoods.particles import particle_filter
 from popfate.models.logistic import coefficients
+from popfate.observations.surveys import Surveys
 from popfate.questions.survival.regression import Weibulls
-from popfate.simulation.draws import key_from
-from popfate.tables.read_counts import read_counts
+from popfate.tables.contents.read_counts import read_counts
 
 
 def gillespie(name: str) -> Contender:

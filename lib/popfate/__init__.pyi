@@ -8,9 +8,9 @@ from .exact.lifetimes import quasi_stationary as quasi_stationary
 from .exact.master import size_distribution as size_distribution
 from .exact.risk import extinction_probability as extinction_probability
 from .exact.risk import log10_extinction_probability as log10_extinction_probability
+from .fitting.likelihood import log_likelihood as log_likelihood
 from .inference.posterior import Estimate as Estimate
 from .io.cubes import open_cube as open_cube
-from .likelihoods.methods import log_likelihood as log_likelihood
 from .models.arrhenius import Arrhenius as Arrhenius
 from .models.birth_death import Rates as Rates
 from .models.community import Community as Community

@@ -29,7 +29,7 @@ def answer(name: str, *, as_json: bool, out: Path | None, **options: Any) -> Non
         )
     tables = [] if file is None else [_read(file, options)]
     if by is not None:
-        from popfate.tables.read import groups_of
+        from popfate.tables.layouts.read import groups_of
 
         groups = groups_of(tables[0], by)
         answer_groups(partial(analyse, **options), groups, by, as_json, out)
@@ -43,8 +43,8 @@ def answer(name: str, *, as_json: bool, out: Path | None, **options: Any) -> Non
 
 def _read(file: Path, options: dict[str, Any]) -> Any:
     """Takes the reader's flags out of `options`."""
-    from popfate.tables.options import Options  # slow to import, and not needed for --help
-    from popfate.tables.read import read_table
+    from popfate.tables.files.options import Options  # slow to import, and not needed for --help
+    from popfate.tables.layouts.read import read_table
 
     pairs = {flag: _pairs(flag, options.pop(flag, [])) for flag in ("column", "where", "exclude")}
     columns = {role: "+".join(names) for role, names in pairs.pop("column").items()}

@@ -81,7 +81,7 @@ def _answer(
 
 def _each(work: Callable[[Any], Answer], jobs: list[Any]) -> Iterator[Answer]:
     """In order. The first is done here, so that the kernels are compiled only once."""
-    from popfate.simulation.threads import available_threads  # slow to import
+    from popfate.dynamics.threads import available_threads  # slow to import
 
     cores = min(available_threads(), len(jobs) // _FEW)
     alone = 1 if cores > 1 else len(jobs)

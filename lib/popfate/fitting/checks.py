@@ -5,10 +5,10 @@ import pandas as pd
 from scipy.special import betainc, chdtr, ndtr, ndtri
 
 from popfate.arrays import Array
+from popfate.closed_form.data import BINOMIAL, LOGNORMAL
+from popfate.dynamics.process import BASELINE, DETECTED, FEMALES, READING_SD, SCATTER
+from popfate.filters.moment import BEFORE
 from popfate.fitting.problem import Problem
-from popfate.likelihoods.data import BINOMIAL, LOGNORMAL
-from popfate.likelihoods.moment_filter import BEFORE
-from popfate.simulation.compiled import BASELINE, DETECTED, FEMALES, READING_SD, SCATTER
 
 # For each of four tests, so that a right model is warned about in at most 2% of data sets.
 _FALSE_ALARM = 0.005

@@ -10,14 +10,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from popfate.arrays import Array
+from popfate.closed_form.data import BINOMIAL
 from popfate.errors import InputError
+from popfate.filters.moment import AFTER
 from popfate.fitting.problem import Problem
 from popfate.fitting.sizes import draw_sizes
 from popfate.fitting.unbiased import Unbiased, choose
 from popfate.inference.importance import sample_importance
 from popfate.inference.posterior import Posterior, resampled
-from popfate.likelihoods.data import BINOMIAL
-from popfate.likelihoods.moment_filter import AFTER
 
 _PILOT = 12
 # Below this many effective draws per draw, the filter's posterior is not a useful proposal.

@@ -10,18 +10,18 @@ import xarray as xr
 
 from popfate.arrays import Array
 from popfate.errors import InputError, require_choice, require_whole
+from popfate.filters.moment import AFTER
+from popfate.fitting.approximate import SAMPLERS, refined
 from popfate.fitting.checks import misfit_warnings
 from popfate.fitting.correction import Outcome, corrected, uncorrected
-from popfate.fitting.first_looks import first_looks
-from popfate.fitting.pooling import PooledProblem
+from popfate.fitting.pilot import first_looks
 from popfate.fitting.problem import Problem
-from popfate.fitting.rough import SAMPLERS, refined
+from popfate.fitting.random_effects import PooledProblem
 from popfate.fitting.sizes import LEVELS, draw_sizes
 from popfate.inference.posterior import Estimate, Posterior, evaluate, resampled
-from popfate.likelihoods.moment_filter import AFTER
 from popfate.models.model import SPECIAL, Model
 from popfate.progress import progress
-from popfate.tables.counts import Counts
+from popfate.tables.contents.counts import Counts
 
 LIKELIHOODS = ("auto", "exact", "particle", "filter")
 # A model this unlikely under the filter is not worth correcting.

@@ -6,15 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from popfate.arrays import Array
-from popfate.errors import InputError
-from popfate.fitting.fit import Fit
-from popfate.fitting.pooling import PooledProblem
-from popfate.fitting.problem import Problem
-from popfate.fitting.space import ModelSpace
-from popfate.likelihoods.panel import RELEASED
-from popfate.models.formula import names_in
-from popfate.models.model import SCALES, SPECIAL, Model, PriorFormulas
-from popfate.simulation.compiled import (
+from popfate.dynamics.draws import key_from
+from popfate.dynamics.paths import future_sizes
+from popfate.dynamics.process import (
     CAPACITY_SD,
     GROWTH_SD,
     SHARED_SD,
@@ -22,8 +16,14 @@ from popfate.simulation.compiled import (
     process_of,
     value_rows,
 )
-from popfate.simulation.draws import key_from
-from popfate.simulation.forecast import future_sizes
+from popfate.errors import InputError
+from popfate.filters.panel import RELEASED
+from popfate.fitting.fit import Fit
+from popfate.fitting.problem import Problem
+from popfate.fitting.random_effects import PooledProblem
+from popfate.fitting.space import ModelSpace
+from popfate.models.formula import names_in
+from popfate.models.model import SCALES, SPECIAL, Model, PriorFormulas
 
 
 class Kind(NamedTuple):

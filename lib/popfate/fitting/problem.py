@@ -8,13 +8,8 @@ import numpy as np
 import pandas as pd
 
 from popfate.arrays import Array
-from popfate.errors import InputError, require_number
-from popfate.fitting.space import ModelSpace, Space
-from popfate.likelihoods.data import BINOMIAL, LOGNORMAL
-from popfate.likelihoods.moment_filter import moment_filter
-from popfate.likelihoods.panel import RELEASED, action_names, panel_of
-from popfate.models.model import SPECIAL, Model
-from popfate.simulation.compiled import (
+from popfate.closed_form.data import BINOMIAL, LOGNORMAL
+from popfate.dynamics.process import (
     DETECTED,
     ENVIRONMENT,
     FEMALES,
@@ -23,7 +18,12 @@ from popfate.simulation.compiled import (
     process_of,
     value_rows,
 )
-from popfate.tables.counts import Counts
+from popfate.errors import InputError, require_number
+from popfate.filters.moment import moment_filter
+from popfate.filters.panel import RELEASED, action_names, panel_of
+from popfate.fitting.space import ModelSpace, Space
+from popfate.models.model import SPECIAL, Model
+from popfate.tables.contents.counts import Counts
 
 _FEW, _MOST_GENERATIONS = 20, 100
 _SCATTER_PRIOR = {"lognormal": {"median": 0.2, "sd": 1.2}}

@@ -3,8 +3,8 @@
 import numpy as np
 
 from popfate.arrays import Array
-from popfate.likelihoods.moment_filter import AFTER, BEFORE, CARRIED
-from popfate.simulation.linear import LARGEST
+from popfate.dynamics.linear_noise import LARGEST
+from popfate.filters.moment import AFTER, BEFORE, CARRIED
 
 LEVELS = [0.025, 0.25, 0.5, 0.75, 0.975]
 

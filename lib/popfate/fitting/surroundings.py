@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from popfate.arrays import Array
-from popfate.fitting.pooling import PooledProblem
+from popfate.dynamics.process import ENVIRONMENT, SHARED_SD
 from popfate.fitting.problem import Problem
-from popfate.simulation.compiled import ENVIRONMENT, SHARED_SD
+from popfate.fitting.random_effects import PooledProblem
 
 _MOST_PERIODS = 200
 # Real environments grow calmer or wilder, so the future's log sd differs from the past's by this.

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from popfate.arrays import Array
+from popfate.closed_form.data import POISSON
+from popfate.dynamics.draws import key_from
+from popfate.filters.master_equation import Box, box_around, lattice_likelihood
+from popfate.filters.particle import Estimates, particle_filter
 from popfate.fitting.problem import Problem
-from popfate.likelihoods.data import POISSON
-from popfate.likelihoods.lattice import Box, box_around, lattice_likelihood
-from popfate.likelihoods.particles import Estimates, particle_filter
-from popfate.simulation.draws import key_from
 
 # The variance of the particle filter's log-likelihood to aim for. More noise saves little,
 # except with several species, whose particles are costly.

@@ -131,6 +131,8 @@ class Compiler(Statements):
             return Range(*((0, *arguments, 1) if len(arguments) == 1 else (*arguments, 1)[:3]))
         if function is len:
             return arguments[0].shape[0] if hasattr(arguments[0], "shape") else len(arguments[0])
+        if isinstance(function, type) and issubclass(function, tuple):  # a NamedTuple
+            return function(*arguments)
         own = isinstance(function, FunctionType)
         if not own and not any(isinstance(one, Value) for one in arguments):
             if function not in FOR_VECTORS and function is not math.sqrt:

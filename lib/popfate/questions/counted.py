@@ -9,14 +9,14 @@ import numpy as np
 
 from popfate.errors import InputError, require_choice, require_number
 from popfate.fitting.fit import Effort, Fit, fit_models
-from popfate.fitting.pooling import pooled
 from popfate.fitting.problem import Problem, suited
-from popfate.fitting.programme import in_programme
+from popfate.fitting.random_effects import pooled
+from popfate.fitting.specify import in_programme
 from popfate.fitting.surroundings import persists
 from popfate.models.files import built_in_names
 from popfate.models.model import SPECIAL, Model, suggestion
 from popfate.questions.result import described
-from popfate.tables.counts import Counts
+from popfate.tables.contents.counts import Counts
 
 OneModel: TypeAlias = str | Path | Model
 Models: TypeAlias = OneModel | Sequence[OneModel] | None

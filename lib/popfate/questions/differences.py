@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from popfate.fitting.fit import Fit
-from popfate.fitting.pooling import SPREADS, PooledProblem
-from popfate.fitting.programme import effect_names
+from popfate.fitting.random_effects import SPREADS, PooledProblem
+from popfate.fitting.specify import effect_names
 from popfate.questions.result import chance, described
 
 _WORDS = {

@@ -7,7 +7,7 @@ import numpy as np
 from popfate.fitting.fit import Fit
 from popfate.inference.posterior import Estimate
 from popfate.models.model import Model
-from popfate.tables.counts import Counts
+from popfate.tables.contents.counts import Counts
 
 _TURNOVER = {"lognormal": {"median": "0.3 / gap", "sd": 1.2}}
 _NOISE = {"lognormal": {"median": 0.2, "sd": 1.2}}

@@ -20,10 +20,10 @@ from popfate.io.files import PathLike, folder_names, write_text
 from popfate.io.rows import as_csv
 from popfate.questions.counted import is_file
 from popfate.questions.result import Result
-from popfate.tables.formats import Unreadable
-from popfate.tables.options import Options
-from popfate.tables.read import groups_of, read_table
-from popfate.tables.table import Table
+from popfate.tables.files.formats import Unreadable
+from popfate.tables.files.options import Options
+from popfate.tables.layouts.read import groups_of, read_table
+from popfate.tables.layouts.table import Table
 
 _READING = {field.name: field.type for field in fields(Options)}
 _AS_TEXT = {"links": str, "scenario": str, "model": str | list[str]}

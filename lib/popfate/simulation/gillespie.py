@@ -9,14 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from popfate.arrays import Array, Seed, as_times
+from popfate.dynamics.events import Chain, Failed, Paths
+from popfate.dynamics.machine_code import Formulas
 from popfate.errors import InputError, require_number, require_whole
 from popfate.models.birth_death import MAX_SIZE, BirthDeath
 from popfate.models.community import Community
 from popfate.models.formula import Formula
 from popfate.models.logistic import ENVIRONMENT, LogisticForm
 from popfate.models.one_species import AnyModel, OneSpecies, one_species
-from popfate.simulation.events import Chain, Failed, Paths
-from popfate.simulation.machine_code import Formulas
 
 
 class History(NamedTuple):

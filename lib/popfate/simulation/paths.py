@@ -6,18 +6,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from popfate.arrays import Array, Seed, as_times
+from popfate.dynamics.draws import key_from
+from popfate.dynamics.events import Paths
+from popfate.dynamics.linear_noise import LARGEST
+from popfate.dynamics.paths import future_sizes
+from popfate.dynamics.process import process_of, value_rows
 from popfate.errors import InputError, require_choice, require_number, require_whole
 from popfate.models.birth_death import BirthDeath
 from popfate.models.community import Community
 from popfate.models.model import Model
 from popfate.models.one_species import explosion
-from popfate.simulation.compiled import process_of, value_rows
 from popfate.simulation.diffusion import diffusion_sizes
-from popfate.simulation.draws import key_from
-from popfate.simulation.events import Paths
-from popfate.simulation.forecast import future_sizes
 from popfate.simulation.gillespie import community_sizes_at, sizes_at
-from popfate.simulation.linear import LARGEST
 
 # Shocks from the environment come at least this often in a simulation.
 _LEAST_SHOCKS = 20

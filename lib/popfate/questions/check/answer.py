@@ -9,12 +9,12 @@ import xarray as xr
 
 from popfate.errors import InputError
 from popfate.questions.result import Result
-from popfate.tables.fates import fate_column
-from popfate.tables.lifetimes import read_records
-from popfate.tables.rates import holds_rates, read_rates
-from popfate.tables.read import Source, read_table
-from popfate.tables.read_counts import read_counts
-from popfate.tables.table import Table
+from popfate.tables.contents.fates import fate_column
+from popfate.tables.contents.lifetimes import read_records
+from popfate.tables.contents.rates import holds_rates, read_rates
+from popfate.tables.contents.read_counts import read_counts
+from popfate.tables.layouts.read import Source, read_table
+from popfate.tables.layouts.table import Table
 
 _SHOWN = 12
 

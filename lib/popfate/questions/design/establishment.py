@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from popfate.arrays import Array
+from popfate.closed_form.filter import filter_likelihood
+from popfate.closed_form.invader import InvaderFit
+from popfate.closed_form.simulated import simulated_data
 from popfate.errors import InputError, require_number, require_whole
-from popfate.fitting.batched.invader import InvaderFit
-from popfate.fitting.batched.simulated import simulated_data
 from popfate.grid.cell import Streams
-from popfate.likelihoods.filter import filter_likelihood
 from popfate.models.logistic import Invader
 from popfate.questions.design.candidates import Costs, Design, Goal, Values, candidates, compare
 from popfate.questions.result import Result

@@ -15,8 +15,8 @@ from popfate.questions.counted import Fitter, Models, chosen_models
 from popfate.questions.design.candidates import MAX_DESIGNS, Goal, Values, ranked
 from popfate.questions.free_growth import newcomer_models
 from popfate.questions.result import Result
-from popfate.tables.read import Source
-from popfate.tables.read_counts import read_counts
+from popfate.tables.contents.read_counts import read_counts
+from popfate.tables.layouts.read import Source
 
 _PATHS, _MOST_RELEASES, _FURTHEST = 4000, 100, 1000
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from popfate.arrays import Array
+from popfate.closed_form.arrhenius import ENERGY, direct
+from popfate.closed_form.simulated import run_experiments
 from popfate.errors import require_number, require_whole
-from popfate.fitting.batched.arrhenius import ENERGY, direct
-from popfate.fitting.batched.simulated import run_experiments
 from popfate.grid.cell import Streams
 from popfate.models.arrhenius import Arrhenius
 from popfate.questions.design.candidates import Costs, Design, Goal, Values, candidates, compare

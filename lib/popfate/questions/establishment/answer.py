@@ -8,10 +8,10 @@ import xarray as xr
 
 from popfate.errors import InputError, require_choice
 from popfate.fitting.fit import Effort, Fit, fit_models
-from popfate.fitting.forecast import affordable_share, chance_and_error, forecast_paths
 from popfate.fitting.problem import Problem, suited
-from popfate.fitting.programme import in_programme
+from popfate.fitting.projection import affordable_share, chance_and_error, forecast_paths
 from popfate.fitting.sizes import LEVELS
+from popfate.fitting.specify import in_programme
 from popfate.inference.posterior import Posterior
 from popfate.questions.counted import POOLS, programme_notes, with_pooling, zero_warning
 from popfate.questions.differences import difference_lines, differences
@@ -24,8 +24,8 @@ from popfate.questions.establishment.rarity import (
 from popfate.questions.establishment.traits import InvaderSpace, invader_problem, known_traits
 from popfate.questions.free_growth import newcomer_models, noise_estimates, rarity_models
 from popfate.questions.result import Result, chance, described
-from popfate.tables.read import Source
-from popfate.tables.read_counts import read_counts
+from popfate.tables.contents.read_counts import read_counts
+from popfate.tables.layouts.read import Source
 
 _TIMES, _PATHS, _FEWEST_PATHS = 31, 20_000, 200
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from popfate.arrays import Array
 from popfate.fitting.fit import Fit, Part
-from popfate.fitting.forecast import affordable_share
 from popfate.fitting.new_site import from_a_fit
+from popfate.fitting.projection import affordable_share
 from popfate.inference.posterior import Posterior, summary_of
 from popfate.questions.result import chance, described
 

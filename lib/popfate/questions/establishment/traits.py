@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from popfate.arrays import Array
+from popfate.closed_form.invader import InvaderFit
 from popfate.errors import InputError, require_number
-from popfate.fitting.batched.invader import InvaderFit
 from popfate.fitting.problem import Problem, suited
-from popfate.fitting.programme import in_programme
 from popfate.fitting.space import ModelSpace
+from popfate.fitting.specify import in_programme
 from popfate.models.model import Model
-from popfate.tables.counts import Counts
+from popfate.tables.contents.counts import Counts
 
 # Its parameters come from `InvaderSpace`.
 _INVADER = {

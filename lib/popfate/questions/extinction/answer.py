@@ -9,7 +9,7 @@ from popfate.questions.counted import Fitter, Models
 from popfate.questions.extinction.from_counts import extinction_from_counts
 from popfate.questions.extinction.from_rates import extinction_from_rates
 from popfate.questions.result import Result
-from popfate.tables.read import Source
+from popfate.tables.layouts.read import Source
 
 
 def extinction(

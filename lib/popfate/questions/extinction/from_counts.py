@@ -6,18 +6,18 @@ import numpy as np
 import xarray as xr
 
 from popfate.arrays import Array
+from popfate.dynamics.draws import key_from
+from popfate.dynamics.paths import future_sizes
 from popfate.errors import InputError
 from popfate.exact.noisy_lifetimes import log10_lifetimes
 from popfate.fitting.fit import Effort, Fit, Part
-from popfate.fitting.forecast import forecast_paths
+from popfate.fitting.projection import forecast_paths
 from popfate.inference.posterior import resampled, summary_of
 from popfate.questions.counted import CLOSED_GOMPERTZ, Fitter, Models, chosen_models, zero_warning
 from popfate.questions.fit.answer import fit_answers, fitted_cube, model_lines
 from popfate.questions.result import Result, chance, power_of_ten
-from popfate.simulation.draws import key_from
-from popfate.simulation.forecast import future_sizes
-from popfate.tables.read import Source
-from popfate.tables.read_counts import read_counts
+from popfate.tables.contents.read_counts import read_counts
+from popfate.tables.layouts.read import Source
 
 _DRAWS, _CEILING = 400, 100
 # Where the recursion does not apply, each draw gets this many paths of this many gaps.

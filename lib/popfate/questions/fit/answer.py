@@ -7,14 +7,14 @@ import numpy as np
 import xarray as xr
 
 from popfate.fitting.fit import Effort, Fit
-from popfate.fitting.pooling import SPREADS
-from popfate.fitting.programme import effect_names
+from popfate.fitting.random_effects import SPREADS
+from popfate.fitting.specify import effect_names
 from popfate.questions.counted import Fitter, Models, by_default, chosen_models, programme_notes
 from popfate.questions.differences import difference_lines, differences
 from popfate.questions.outcomes import outcome_lines, outcomes
 from popfate.questions.result import Result, chance, described
-from popfate.tables.read import Source
-from popfate.tables.read_counts import read_counts
+from popfate.tables.contents.read_counts import read_counts
+from popfate.tables.layouts.read import Source
 
 _DRAWS = 2000
 

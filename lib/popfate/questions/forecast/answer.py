@@ -25,10 +25,10 @@ from popfate.questions.forecast.red_list import red_list, red_list_lines
 from popfate.questions.forecast.scenarios import scenario_cube, scenario_lines, under_each
 from popfate.questions.outcomes import outcome_lines
 from popfate.questions.result import Result
-from popfate.tables.counts import Counts
-from popfate.tables.read import Source
-from popfate.tables.read_counts import read_counts
-from popfate.tables.scenarios import read_scenarios
+from popfate.tables.contents.counts import Counts
+from popfate.tables.contents.read_counts import read_counts
+from popfate.tables.contents.scenarios import read_scenarios
+from popfate.tables.layouts.read import Source
 
 # A forecast averages over its draws, so it needs fewer than an interval of a parameter does.
 EFFORT = Effort(effective_size=400, budget=2.2e7)

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from popfate.errors import InputError
-from popfate.fitting.forecast import counted, forecast_paths, quantiles
+from popfate.fitting.projection import counted, forecast_paths, quantiles
 from popfate.fitting.scores import holds, random_walk, score
 from popfate.models.model import Model
 from popfate.questions.counted import Fitter
 from popfate.questions.forecast.outlook import path_counts
-from popfate.tables.counts import Counts
+from popfate.tables.contents.counts import Counts
 
 _FEWEST_LEFT = 3
 

@@ -8,7 +8,7 @@ import xarray as xr
 
 from popfate.arrays import Array
 from popfate.fitting.fit import Fit
-from popfate.fitting.forecast import (
+from popfate.fitting.projection import (
     chance_and_error,
     counted,
     forecast_paths,

@@ -8,7 +8,7 @@ import numpy as np
 from popfate.arrays import Array
 from popfate.errors import InputError
 from popfate.fitting.fit import Fit
-from popfate.fitting.forecast import forecast_paths
+from popfate.fitting.projection import forecast_paths
 from popfate.fitting.sizes import past_sizes
 from popfate.inference.posterior import Posterior
 from popfate.questions.forecast.outlook import path_counts

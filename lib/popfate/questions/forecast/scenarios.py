@@ -9,9 +9,9 @@ import xarray as xr
 
 from popfate.arrays import Array
 from popfate.errors import InputError
+from popfate.filters.panel import RELEASED, REMOVED, actions_in
 from popfate.fitting.fit import Fit
-from popfate.fitting.forecast import forecast_paths
-from popfate.likelihoods.panel import RELEASED, REMOVED, actions_in
+from popfate.fitting.projection import forecast_paths
 from popfate.questions.forecast.outlook import RISKS, outlook
 from popfate.questions.result import chance
 

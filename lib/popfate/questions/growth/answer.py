@@ -13,8 +13,8 @@ from popfate.questions.free_growth import NO_GROWTH_PHASE, capacity_identified, 
 from popfate.questions.growth.curve import curve_cube
 from popfate.questions.growth.shapes import growth_models
 from popfate.questions.result import Result, described
-from popfate.tables.read import Source
-from popfate.tables.read_counts import read_counts
+from popfate.tables.contents.read_counts import read_counts
+from popfate.tables.layouts.read import Source
 
 _DRAWS = 4000
 _SHAPE = {

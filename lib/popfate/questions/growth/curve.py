@@ -4,9 +4,9 @@ import numpy as np
 import xarray as xr
 
 from popfate.arrays import Array
+from popfate.dynamics.paths import future_sizes
+from popfate.dynamics.process import ENVIRONMENT, START, process_of
 from popfate.fitting.fit import Fit
-from popfate.simulation.compiled import ENVIRONMENT, START, process_of
-from popfate.simulation.forecast import future_sizes
 
 _DRAWS, _EDGES = 300, [0.5, 0.025, 0.975]
 

@@ -5,7 +5,7 @@ import pandas as pd
 
 from popfate.models.model import Model
 from popfate.questions.free_growth import free_growth
-from popfate.tables.counts import Counts
+from popfate.tables.contents.counts import Counts
 
 _WEIGHT, _FEWEST_TIMES = 0.07, 6
 _SHARED = ("g", "events")

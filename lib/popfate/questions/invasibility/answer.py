@@ -10,13 +10,13 @@ from popfate.errors import InputError, require_choice, require_number, require_w
 from popfate.exact.invasion import diffusion_chance, extinction_threshold, secure_size, wkb_chance
 from popfate.inference.posterior import Estimate
 from popfate.inference.regression import regress
-from popfate.likelihoods.data import Surveys
+from popfate.observations.surveys import Surveys
 from popfate.progress import progress
 from popfate.questions.invasibility.estimator import BIASED_BELOW, Estimator, Noise
 from popfate.questions.result import Result, described
-from popfate.tables.read import Source
-from popfate.tables.read_counts import read_counts
-from popfate.tables.steps import Steps, autocorrelation, dwell_time, steps_of, usual_gap
+from popfate.tables.contents.read_counts import read_counts
+from popfate.tables.contents.steps import Steps, autocorrelation, dwell_time, steps_of, usual_gap
+from popfate.tables.layouts.read import Source
 
 _FEWEST_STEPS, _NARROWEST_RANGE = 50, 5
 # The 5% point of Dickey and Fuller's test: a random walk looks regulated by an ordinary t test.

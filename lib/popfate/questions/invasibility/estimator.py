@@ -7,7 +7,7 @@ from scipy.optimize import nnls
 
 from popfate.arrays import Array
 from popfate.errors import InputError
-from popfate.tables.steps import Steps
+from popfate.tables.contents.steps import Steps
 
 # Below this many times Vd, dropping the steps to zero biases the moments of ln n.
 BIASED_BELOW = 10

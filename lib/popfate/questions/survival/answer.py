@@ -13,10 +13,10 @@ from popfate.progress import progress
 from popfate.questions.result import Result, described
 from popfate.questions.survival.effects import about_bound, neighbour_effect, time_ratios
 from popfate.questions.survival.mean_time import OK, MeanTime, fit_mean_time, observed_survival
-from popfate.tables.lifetimes import read_records
-from popfate.tables.names import natural_order
-from popfate.tables.read import Source, read_table
-from popfate.tables.records import Reading
+from popfate.tables.contents.lifetimes import read_records
+from popfate.tables.contents.records import Reading
+from popfate.tables.files.names import natural_order
+from popfate.tables.layouts.read import Source, read_table
 
 MAX_SPECIES, MAX_LEVELS = 2000, 30
 # A column of numbers with no more values than this is taken for a set of treatments.

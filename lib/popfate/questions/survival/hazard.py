@@ -8,7 +8,7 @@ not on the fall in neighbours that time brings to all.
 import numpy as np
 
 from popfate.arrays import Array
-from popfate.tables.records import Exposures
+from popfate.tables.contents.records import Exposures
 
 _PERIODS = 8
 # A held-out outcome that a model thought impossible counts as this unlikely.

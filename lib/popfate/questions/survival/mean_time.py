@@ -10,7 +10,7 @@ from scipy.special import digamma, gammaln
 from popfate.arrays import Array
 from popfate.inference.optimise import find_modes
 from popfate.inference.posterior import Estimate
-from popfate.likelihoods.weibull import cumulative_hazard, interval_log_probability
+from popfate.questions.survival.weibull import cumulative_hazard, interval_log_probability
 
 OK, NONE_LOST, ALL_GONE = "ok", "no extinctions", "all gone before the first check"
 NO_SHAPE, EXTRAPOLATED = "shape not identified", "too few extinctions"

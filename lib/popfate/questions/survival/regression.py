@@ -7,7 +7,7 @@ import numpy as np
 
 from popfate.arrays import Array
 from popfate.inference.optimise import Modes, find_modes
-from popfate.likelihoods.weibull import interval_log_probability
+from popfate.questions.survival.weibull import interval_log_probability
 
 # Eq. 4.2 is linear, but scale and shape must stay positive: they bend away from zero this gently.
 _BEND = 0.02

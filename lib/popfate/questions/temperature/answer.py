@@ -17,9 +17,9 @@ from popfate.questions.temperature.curves import CURVES, Thermal
 from popfate.questions.temperature.doubts import doubts
 from popfate.questions.temperature.from_counts import from_counts
 from popfate.questions.temperature.from_rates import from_rates
-from popfate.tables.rates import holds_rates, read_rates
-from popfate.tables.read import Source, read_table
-from popfate.tables.read_counts import read_counts
+from popfate.tables.contents.rates import holds_rates, read_rates
+from popfate.tables.contents.read_counts import read_counts
+from popfate.tables.layouts.read import Source, read_table
 
 MAX_TEMPERATURES = 100
 # The sign of each parameter's slope against warming, for a positive activation energy.

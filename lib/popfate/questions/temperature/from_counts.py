@@ -9,7 +9,7 @@ from popfate.fitting.fit import Effort, Fit
 from popfate.questions.counted import Fitter
 from popfate.questions.free_growth import NO_GROWTH_PHASE, capacity_identified, noise_estimates
 from popfate.questions.temperature.curves import Draws, Thermal, at_one_temperature, thermal_models
-from popfate.tables.counts import Counts
+from popfate.tables.contents.counts import Counts
 
 # The separate fits only check the direct one, so the filter is enough.
 _SEPARATE = Effort(500, likelihood="filter")

@@ -17,7 +17,7 @@ from popfate.inference.posterior import Estimate, Posterior, evaluate
 from popfate.inference.priors import no_wider_than_prior
 from popfate.models.model import Model
 from popfate.questions.temperature.curves import Draws, Thermal, thermal_models
-from popfate.tables.rates import Rates
+from popfate.tables.contents.rates import Rates
 
 _DRAWS = 2000
 _SCATTER = {

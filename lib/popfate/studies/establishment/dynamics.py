@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from popfate.closed_form.moments import moment_curves
 from popfate.exact.master import bounded_extinction_probability, size_distribution
 from popfate.grid.cell import Field, Fields, Streams, averaged
-from popfate.likelihoods.moments import moment_curves
 from popfate.simulation.gillespie import first_passage_times, sizes_at
 from popfate.studies.establishment.design import LAST_DAY, SURVEY_DAY, invader
 

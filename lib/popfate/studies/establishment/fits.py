@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from popfate.fitting.batched.simulated import simulated_data
+from popfate.closed_form.data import Likelihood
+from popfate.closed_form.filter import filter_likelihood
+from popfate.closed_form.published import conditioned_likelihood, published_likelihood
+from popfate.closed_form.simulated import simulated_data
 from popfate.grid.cell import Fields, Streams
-from popfate.likelihoods.data import Likelihood
-from popfate.likelihoods.filter import filter_likelihood
-from popfate.likelihoods.published import conditioned_likelihood, published_likelihood
 from popfate.studies.establishment.design import invader
 from popfate.studies.establishment.readings import source_fit
 from popfate.studies.establishment.scoring import score

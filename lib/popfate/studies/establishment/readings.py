@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from popfate.arrays import Array
-from popfate.fitting.batched.invader import InvaderFit
+from popfate.closed_form.invader import InvaderFit
 from popfate.inference.priors import LogNormal
 from popfate.models.logistic import Invader
 from popfate.studies.establishment.design import CAPACITY

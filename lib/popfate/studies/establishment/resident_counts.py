@@ -7,10 +7,11 @@ of that product is then paired with a size: from the prior, or given the residen
 import numpy as np
 
 from popfate.arrays import Array
+from popfate.closed_form.data import prepare
+from popfate.closed_form.filter import filter_likelihood
 from popfate.grid.cell import Field, Fields, Streams, averaged
 from popfate.inference.posterior import Posterior
-from popfate.likelihoods.data import Surveys, prepare
-from popfate.likelihoods.filter import filter_likelihood
+from popfate.observations.surveys import Surveys
 from popfate.simulation.paths import simulate, survey
 from popfate.studies.establishment.design import ALPHA_ON_RESIDENT, CAPACITY, invader
 from popfate.studies.establishment.readings import LARGEST_ALPHA, source_fit

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from popfate.fitting.batched.invader import InvaderFit
+from popfate.closed_form.invader import InvaderFit
 from popfate.grid.cell import Field, Fields, averaged
 from popfate.inference.posterior import Posterior
 

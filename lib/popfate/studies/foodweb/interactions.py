@@ -8,10 +8,10 @@ import numpy as np
 
 from popfate.arrays import Array
 from popfate.grid.cell import Field, Fields, Streams, averaged
-from popfate.likelihoods.weibull import cumulative_hazard, interval_log_probability
 from popfate.questions.survival.hazard import LEAST_LOG, Hazard
 from popfate.questions.survival.mean_time import OK, degeneracy
 from popfate.questions.survival.regression import Weibulls
+from popfate.questions.survival.weibull import cumulative_hazard, interval_log_probability
 from popfate.studies.foodweb.jars import Jars, experiment
 from popfate.studies.foodweb.web import SPECIES, WEB, WEEKS, labels
 

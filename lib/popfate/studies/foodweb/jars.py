@@ -9,8 +9,8 @@ from popfate.arrays import Array
 from popfate.errors import InputError
 from popfate.grid.cell import Streams
 from popfate.studies.foodweb.web import REPLICATES, SPECIES, TREATMENTS, WEB, WEEKS
-from popfate.tables.read import read_table
-from popfate.tables.records import Records, from_last_sightings
+from popfate.tables.contents.records import Records, from_last_sightings
+from popfate.tables.layouts.read import read_table
 
 # In the stand-in, each competitor multiplies the hazard by exp of this, and each prey divides it.
 STAND_IN_EFFECT = 0.25

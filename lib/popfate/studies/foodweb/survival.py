@@ -9,8 +9,8 @@ from scipy.special import gamma
 from popfate.arrays import Array
 from popfate.grid.cell import Field, Fields, Streams, averaged
 from popfate.inference.regression import regress
-from popfate.likelihoods.weibull import interval_log_probability
 from popfate.questions.survival.mean_time import fit_mean_time
+from popfate.questions.survival.weibull import interval_log_probability
 from popfate.studies.foodweb.jars import body_masses, experiment
 from popfate.studies.foodweb.web import BASAL, GROUPS, SPECIES, TREATMENTS, WEB, WEEKS, labels
 

@@ -7,15 +7,15 @@ import numpy as np
 
 from popfate.arrays import Array
 from popfate.errors import InputError
-from popfate.exact.chains import exact_chances
 from popfate.exact.invasion import diffusion_chance, wkb_chance
 from popfate.grid.cell import Field, Fields, Streams
-from popfate.likelihoods.data import Surveys
-from popfate.models.lottery import Forest, Lottery, Moran
+from popfate.observations.surveys import Surveys
 from popfate.questions.invasibility.estimator import Estimator, Noise
-from popfate.simulation.invasion import Invasion, abundance_series, simulated_chance
-from popfate.tables.read import read_table
-from popfate.tables.steps import dwell_time, steps_of
+from popfate.studies.invasibility.chains import exact_chances
+from popfate.studies.invasibility.lottery import Forest, Lottery, Moran
+from popfate.studies.invasibility.simulation import Invasion, abundance_series, simulated_chance
+from popfate.tables.contents.steps import dwell_time, steps_of
+from popfate.tables.layouts.read import read_table
 
 _STEPS, _PARTS = 40, 5
 # Simulated recruitment: lognormal, the same law for both species, and independent.

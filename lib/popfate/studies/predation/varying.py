@@ -7,11 +7,11 @@ import numpy as np
 
 from popfate.exact.equilibria import fixed_points
 from popfate.exact.lifetimes import quasi_stationary
-from popfate.exact.periodic import log10_mean_time_varying
 from popfate.grid.cell import Field, Fields, Streams, averaged
 from popfate.models.predation import Predation, RandomPredators, SeasonalPredators, Varying
-from popfate.simulation.varying import extinction_times_varying
 from popfate.studies.predation.constant import PREY
+from popfate.studies.predation.periodic import log10_mean_time_varying
+from popfate.studies.predation.thinning import extinction_times_varying
 
 _EQUILIBRIUM = 50
 

@@ -12,7 +12,7 @@ from popfate.grid.cell import Field, Fields, Streams
 from popfate.models.model import Model
 from popfate.questions.counted import Fitter, by_default, chosen_models
 from popfate.simulation.paths import simulate
-from popfate.tables.read_counts import read_counts
+from popfate.tables.contents.read_counts import read_counts
 
 # Every built-in model has some of these.
 PARAMETERS = (

@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 
 from popfate.fitting.fit import Effort
-from popfate.fitting.forecast import counted, forecast_paths, quantiles
+from popfate.fitting.projection import counted, forecast_paths, quantiles
 from popfate.fitting.scores import holds
 from popfate.grid.cell import Field, Fields, Streams
 from popfate.models.model import Model
 from popfate.questions.counted import Fitter
 from popfate.simulation.paths import simulate
-from popfate.tables.read_counts import read_counts
+from popfate.tables.contents.read_counts import read_counts
 
 # The parameter that each design is about, and a draw of it from the fit's own prior.
 DESIGNS = {

@@ -4,6 +4,9 @@ import numpy as np
 import pandas as pd
 
 from popfate.arrays import Array
+from popfate.dynamics.draws import key_from
+from popfate.dynamics.paths import future_sizes
+from popfate.dynamics.process import process_of, value_rows
 from popfate.errors import InputError
 from popfate.fitting.fit import Effort
 from popfate.fitting.space import ModelSpace
@@ -12,10 +15,7 @@ from popfate.models.files import built_in_names
 from popfate.models.model import SPECIAL, Model
 from popfate.questions.counted import Fitter
 from popfate.questions.temperature.curves import thermal_models
-from popfate.simulation.compiled import process_of, value_rows
-from popfate.simulation.draws import key_from
-from popfate.simulation.forecast import future_sizes
-from popfate.tables.read_counts import read_counts
+from popfate.tables.contents.read_counts import read_counts
 
 _CURVES = {"thermal_optimum": "optimum", "separate_energies": "separate"}
 SHAPES = (*(name for name in built_in_names() if not Model.named(name).weight), *_CURVES)

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from popfate.fitting.batched.arrhenius import annealed_and_ours
+from popfate.closed_form.arrhenius import annealed_and_ours
 from popfate.grid.cell import Field, Fields, Streams
 from popfate.studies.temperature.experiments import thesis_experiments, thesis_model
 

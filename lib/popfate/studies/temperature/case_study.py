@@ -3,13 +3,13 @@
 import numpy as np
 
 from popfate.arrays import Array
-from popfate.fitting.batched.arrhenius import ENERGY, LOG_ENERGY, direct, per_temperature
+from popfate.closed_form.arrhenius import ENERGY, LOG_ENERGY, direct, per_temperature
+from popfate.closed_form.moments import moment_curves
 from popfate.grid.cell import Field, Fields, Streams
 from popfate.inference.regression import regress
-from popfate.likelihoods.data import Surveys
-from popfate.likelihoods.moments import moment_curves
 from popfate.models.arrhenius import Arrhenius, inverse_energy, warming
 from popfate.models.logistic import BIRTH, DEATH, coefficients
+from popfate.observations.surveys import Surveys
 from popfate.simulation.paths import simulate, survey
 from popfate.studies.temperature.experiments import DAYS, N0, Experiments, thesis_model
 from popfate.studies.temperature.methods import ENERGY_PER_SLOPE, FAILED

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from popfate.closed_form.data import prepare
+from popfate.closed_form.phenomenological import dropped_pairs
 from popfate.grid.cell import Field, Fields, Streams, averaged
-from popfate.likelihoods.data import prepare
-from popfate.likelihoods.phenomenological import dropped_pairs
 from popfate.studies.temperature.experiments import thesis_experiments
 from popfate.studies.temperature.methods import READINGS, estimate
 from popfate.studies.temperature.table import METHODS

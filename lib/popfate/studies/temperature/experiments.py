@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from popfate.fitting.batched.simulated import Experiments, run_experiments
+from popfate.closed_form.simulated import Experiments, run_experiments
 from popfate.models.arrhenius import Arrhenius
 
 N0, DAYS, COLDEST, WARMEST = 100, 15, 18, 28

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from popfate.fitting.batched.arrhenius import (
+from popfate.closed_form.arrhenius import (
     ENERGY,
     LOG_ENERGY,
     PerTemperature,

@@ -7,7 +7,7 @@ from popfate.grid.cell import Field, Fields, Streams
 from popfate.inference.regression import regress
 from popfate.models.arrhenius import inverse_energy
 from popfate.questions.temperature.answer import temperature
-from popfate.tables.read import read_table
+from popfate.tables.layouts.read import read_table
 
 _RANGE = np.linspace(18, 26, 17)
 

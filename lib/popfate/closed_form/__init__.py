@@ -1,0 +1,1 @@
+"""Likelihoods and batched fits of logistic rates alone, which the studies need for speed."""

@@ -1,0 +1,1 @@
+"""How any model moves: its compiled rates, linear noise, events and steps."""

@@ -1,0 +1,1 @@
+"""The likelihoods of any model: moment filter, particle filter and master equation."""

@@ -1,0 +1,300 @@
+"""The exact likelihood of any model without environmental noise, on a box of sizes.
+
+It is the forward algorithm on the master equation, by uniformisation. Paths that leave the box are
+lost, so callers compare two widths of it.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtr
+
+from popfate.arrays import Array
+from popfate.closed_form.data import BINOMIAL
+from popfate.dynamics.draws import draw_uniform, seed_state
+from popfate.dynamics.machine_code import fill_rates
+from popfate.dynamics.process import DETECTED, SCATTER, SURVIVAL, Process
+from popfate.dynamics.threads import in_chunks
+from popfate.filters.conditions import set_conditions
+from popfate.filters.moment import AFTER, BEFORE
+from popfate.filters.panel import RELEASED, REMOVED, Panel
+from popfate.filters.particle import Estimates
+from popfate.lanes.code import LANES
+from popfate.lanes.kernels import Kernel, per_lane
+from popfate.lanes.primitives import LANE, largest, local, shared, summed
+from popfate.observations.mixture import survey_update
+
+MAX_STATES = 300_000
+# Multiplications between two surveys, a fraction of a second. Past it the likelihood is NaN.
+_MAX_WORK = 1e9
+# Multiplications that cost as much as one event of the particle filter.
+_PER_EVENT = 300
+_DEPTH = 28.0
+# Rows of the scratch space. From the last one on, each event has a row.
+_P, _NOW, _THEN, _STAY, _FLOWS = range(5)
+
+
+class Box(NamedTuple):
+    sizes: Array  # state by species; the first species changes slowest
+    moves: Array  # event by state: 1 if the event stays in the box
+    shifts: Array  # by event: how far it moves the state's number
+    windows: Array  # by row: the first state and the stop, up to that row
+    start: Array  # series by species by size: the chance of each first size
+
+
+def box_around(process: Process, panel: Panel, trace: Array, width: float) -> Box | None:
+    """Some `width` sds around the moment filter's `trace`; None if that is too large."""
+    lowest, highest = _reach(panel, trace, width)
+    tops = np.ceil(np.maximum(highest.max(axis=0), panel.start.max(axis=0))) + 1
+    if not tops.prod() <= MAX_STATES or tops.max() * panel.start.size > 100 * MAX_STATES:
+        return None
+    shape = tops.astype(int)
+    sizes = np.indices(shape).reshape(shape.size, -1).T.astype(float, order="C")
+    strides = np.r_[np.cumprod(shape[:0:-1])[::-1], 1]
+    moves = [((sizes + c >= 0) & (sizes + c < shape)).all(axis=1) for c in process.changes]
+    windows = np.column_stack([np.floor(lowest[:, 0]), np.ceil(highest[:, 0]) + 1]) * strides[0]
+    return Box(
+        sizes,
+        np.array(moves, dtype=float),
+        (process.changes @ strides).astype(np.int64),
+        windows.astype(np.int64).clip(0, len(sizes)),
+        _first_sizes(panel.start[..., None], panel.start_sd[..., None], shape.max()),
+    )
+
+
+def _reach(panel: Panel, trace: Array, width: float) -> tuple[Array, Array]:
+    """The sizes that paths stay between on their way to each row, by the moment filter.
+
+    On the scale of the square root, demographic noise is about the same at every size.
+    """
+    first = panel.rows[:-1]
+
+    def root_and_spread(sizes: Array) -> tuple[Array, Array]:
+        centre, lognormal, gamma = np.moveaxis(sizes, -1, 0)
+        return np.sqrt(centre), centre * (np.expm1(lognormal) + gamma) / 4
+
+    (root, spread), (_, foreseen) = (root_and_spread(trace[..., part]) for part in (AFTER, BEFORE))
+    earlier, earlier_spread = np.roll(root, 1, axis=1), np.roll(spread, 1, axis=1)
+    unknown = panel.start_sd > 0
+    earlier[:, first] = np.where(unknown, root[:, first], np.sqrt(panel.start))
+    earlier_spread[:, first], foreseen[:, first] = 0.0, foreseen[:, first] * ~unknown
+    reach = width * np.sqrt(np.maximum(spread, earlier_spread) + foreseen.clip(max=100) / 3 + 0.1)
+    seen = np.nan_to_num(panel.counts)
+    moved = np.roll(panel.moved, 1, axis=0)
+    moved[first] = 0
+    fewest = np.sqrt((earlier**2 - moved[..., REMOVED]).clip(0))
+    most = np.sqrt(earlier**2 + moved[..., RELEASED])
+    lowest = (np.minimum(root, fewest) - reach).clip(0).min(axis=0) ** 2
+    return lowest, np.maximum((np.maximum(root, most) + reach).max(axis=0) ** 2, seen + 1)
+
+
+def _first_sizes(median: Array, sd: Array, count: int) -> Array:
+    """A lognormal rounded at random: the second difference of its mean shortfall below each
+    size."""
+    n = np.arange(-1.0, count + 1)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        z = np.log(n.clip(0) / median) / sd
+        shortfall = n * ndtr(z) - median * np.exp(sd**2 / 2) * ndtr(z - sd)
+    return np.diff(np.where(sd > 0, shortfall, (n - median).clip(0)), 2).clip(0)
+
+
+def lattice_likelihood(
+    process: Process, panel: Panel, box: Box, values: Array, key: np.uint64, most: float = np.inf
+) -> tuple[Estimates, Array]:
+    """Also, by draw, the first row whose counts had no probability; or -1.
+
+    A draw whose cost passes `most` stops there, as NaN.
+    """
+    draws, failed = len(values), np.full(len(values), -1)
+    found = Estimates(np.empty(draws), np.zeros((draws, *panel.start.shape)), np.zeros(draws))
+    margin, (events, states) = int(np.abs(box.shifts).max()) + 2 * LANES, box.moves.shape
+
+    def work(first: int, stop: int) -> None:
+        space = np.zeros((_FLOWS + events, states + 2 * margin)), margin, per_lane(values.shape[1])
+        _forward(process, panel, box, values, key, float(most), first, stop, *space, found, failed)
+
+    in_chunks(work, draws, size=max(100_000 // (states * panel.counts.size), 1))
+    return found, failed
+
+
+@Kernel
+def _forward(
+    process: Process,
+    data: Panel,
+    box: Box,
+    all_values: Array,
+    key: np.uint64,
+    most: float,
+    first: int,
+    stop: int,
+    w: Array,
+    margin: int,
+    values: Array,
+    found: Estimates,
+    failed: Array,
+) -> None:
+    """Neighbouring states share the lanes. In the rows of `w`, state s is at `margin` + s."""
+    species, states, state, p = process.changes.shape[1], len(box.sizes), local(4), w[_P]
+    for draw in range(first, stop):
+        seed_state(state, key, draw)
+        total, work, failed[draw] = 0.0, 0.0, -1
+        for slot in range(values.size):
+            values[slot] = all_values[draw, slot]
+        for series in range(data.start_time.size):
+            time, start, end = data.start_time[series], data.rows[series], data.rows[series + 1]
+            for s in range(0, states, LANES):
+                if s + LANE < states:
+                    chance = 1.0
+                    for i in range(species):
+                        chance *= box.start[series, i, box.sizes[s + LANE, i]]
+                    p[margin + s + LANE] = chance
+            for row in range(start, end):
+                if not total > -np.inf:
+                    break
+                low, high = box.windows[row, 0], box.windows[row, 1]
+                if row > start:
+                    _act(w, margin, box, data.moved[row - 1], values[SURVIVAL])
+                _clear(p, 0, margin + low)
+                _clear(p, margin + high, p.size)
+                if data.time[row] > time:
+                    set_conditions(data, series, row, time, values)
+                    work += _advance(
+                        process, w, margin, box, (low, high), values, data.time[row] - time
+                    )
+                    time = data.time[row]
+                mass = 0.0
+                for s in range(low, high, LANES):
+                    if s + LANE < high and p[margin + s + LANE] > 0:
+                        for i in range(species):
+                            if not np.isnan(data.counts[row, i]):
+                                p[margin + s + LANE] *= _chance(
+                                    data, row, i, box.sizes[s + LANE, i], values
+                                )
+                        mass += p[margin + s + LANE]
+                mass = summed(mass)
+                for i in range(species):
+                    work += (data.counts[row, i] >= 0) * 300 * (high - low) ** (1 / species)
+                total += np.log(mass) if work < most * _PER_EVENT else np.nan
+                for s in range(low, high, LANES):
+                    p[margin + s + LANE] /= mass
+                failed[draw] = row if mass == 0 else -1
+            chosen, left = box.windows[end - 1, 0], draw_uniform(state)
+            for s in range(chosen, box.windows[end - 1, 1] - 1):
+                left -= p[margin + s]
+                chosen += left > 0
+            for i in range(species):
+                found.sizes[draw, series, i] = box.sizes[shared(chosen), i]
+        found.log_likelihood[draw], found.cost[draw] = total, work / _PER_EVENT
+
+
+def _clear(row: Array, first: int, stop: int) -> None:
+    for s in range(first, stop, LANES):
+        if s + LANE < stop:
+            row[s + LANE] = 0.0
+
+
+def _act(w: Array, margin: int, box: Box, moved: Array, survival: float) -> None:
+    """Remove, and then release. Sizes too small for the removal are lost."""
+    p, before, states = w[_P], w[_NOW], len(box.sizes)
+    stride = float(states)
+    for i in range(box.sizes.shape[1]):
+        top, released, removed = box.sizes[-1, i], moved[i, RELEASED], moved[i, REMOVED]
+        stride = np.rint(stride / (top + 1))
+        if not released + removed:
+            continue
+        for s in range(margin, margin + states, LANES):
+            before[s + LANE], p[s + LANE] = p[s + LANE], 0.0
+        for alive in range(shared(released if survival >= 1 else 0), shared(released) + 1):
+            chance, shift = _binomial(alive, released, survival), shared((alive - removed) * stride)
+            for s in range(0, states * (chance > 1e-14), LANES):
+                if s + LANE < states and removed <= box.sizes[s + LANE, i] <= top + removed - alive:
+                    p[margin + shift + s + LANE] += chance * before[margin + s + LANE]
+
+
+def _advance(
+    process: Process,
+    w: Array,
+    margin: int,
+    box: Box,
+    window: tuple[int, int],
+    values: Array,
+    duration: float,
+) -> float:
+    """Move the chances on. Returns the multiplications, or infinity if they would be too many."""
+    (events, species), (low, high), fastest = process.changes.shape, window, 0.0
+    n, rates, p, stay = local(species), local(events), w[_P], w[_STAY]
+    for s in range(low, high, LANES):
+        inside, total = min(s + LANE, high - 1), 0.0
+        for i in range(species):
+            n[i] = box.sizes[inside, i]
+        fill_rates(process, n, values, rates)
+        for e in range(events):
+            total += rates[e]
+            w[_FLOWS + e, margin + s + LANE] = rates[e] * box.moves[e, inside]
+        stay[margin + s + LANE], fastest = total, max(fastest, total if total >= 0 else np.inf)
+    fastest, count = largest(fastest), high - low
+    mean = fastest * duration
+    if mean == 0 or mean * count * (events + 2) > _MAX_WORK:
+        return np.inf if mean else 0.0
+    for row in (_NOW, _THEN):
+        _clear(w[row], 0, p.size)
+    for e in range(events):  # flows from beyond the window may be left from a rate that failed
+        _clear(w[_FLOWS + e], low, margin + low)
+        _clear(w[_FLOWS + e], margin + high, 2 * margin + high)
+    for s in range(margin + low, margin + high, LANES):
+        stay[s + LANE] = 1 - stay[s + LANE] / fastest
+        w[_NOW, s + LANE], p[s + LANE] = p[s + LANE], 0.0
+        for e in range(events):
+            w[_FLOWS + e, s + LANE] /= fastest
+    # Chernoff's and Bernstein's bounds put less than exp(-_DEPTH) of the jumps in each tail.
+    first = np.floor(max(mean - math.sqrt(2 * mean * _DEPTH), 0.0))
+    last = shared(mean + _DEPTH / 3 + math.sqrt(_DEPTH**2 / 9 + 2 * mean * _DEPTH)) + 2
+    weight = math.exp(first * math.log(mean) - mean - math.lgamma(first + 1))
+    for k in range(last):
+        odd = k - k // 2 * 2
+        _jump(
+            w,
+            w[_NOW + odd],
+            w[_THEN - odd],
+            box,
+            (margin + low, margin + high),
+            (k >= first) * weight,
+            events,
+        )
+        weight *= mean / (k + 1) if k >= first else 1.0
+    for s in range(margin + low, margin + high, LANES):
+        p[s + LANE] *= p[s + LANE] > 1e-180
+    return last * (count + 30.0) * (events + 2)
+
+
+def _jump(
+    w: Array, now: Array, then: Array, box: Box, window: tuple[int, int], weight: float, events: int
+) -> None:
+    for s in range(window[0], window[1], LANES):
+        here = now[s + LANE]
+        w[_P, s + LANE] += weight * here
+        arrived = w[_STAY, s + LANE] * here + 1e-200  # far slower arithmetic starts at 1e-308
+        for e in range(events):
+            source = s - box.shifts[e] + LANE
+            arrived += w[_FLOWS + e, source] * now[source]
+        then[s + LANE] = arrived if s + LANE < window[1] else 0.0
+
+
+def _binomial(hits: float, tries: float, chance: float) -> float:
+    if hits > tries or chance >= 1 or chance <= 0:
+        return 1.0 if hits == tries * chance else 0.0
+    ways = math.lgamma(tries + 1) - math.lgamma(hits + 1) - math.lgamma(tries - hits + 1)
+    return math.exp(ways + hits * math.log(chance) + (tries - hits) * math.log1p(-chance))
+
+
+def _chance(data: Panel, row: int, i: int, n: float, values: Array) -> float:
+    count, fraction = data.counts[row, i], data.fraction[row, i] * values[DETECTED]
+    if data.observation == BINOMIAL:
+        return _binomial(count, n, fraction)
+    log_p = count * math.log(fraction * n) - fraction * n
+    if values[SCATTER]:
+        log_p = survey_update(
+            (n, 0.0, 0.0), count, fraction, data.observation, values[SCATTER], 0.0
+        )[0]
+    return math.exp(log_p - data.log_factorial[row, i]) if n else count == 0

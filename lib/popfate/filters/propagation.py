@@ -1,0 +1,174 @@
+"""The moment filter between surveys: a central path, and the covariances of x around it."""
+
+import math
+
+from popfate.arrays import Array
+from popfate.dynamics.linear_noise import (
+    FACTOR,
+    GOAL,
+    LARGEST,
+    NOISE,
+    OTHER_RATES,
+    RATES,
+    SHIFT,
+    SLOPE,
+    TILT,
+    VECTORS,
+    drift,
+    linearise,
+    pace,
+)
+from popfate.dynamics.machine_code import fill_rates
+from popfate.dynamics.process import (
+    ENVIRONMENT,
+    FEMALES,
+    GENERATION,
+    OVERDISPERSION,
+    TIME,
+    Process,
+)
+from popfate.filters.slopes import EARLY, LATE, Slopes, carry_slopes
+
+# More matrices of the scratch space: the covariance from the environment and the start, that from
+# births and deaths, and what each gained at a step's start.
+SHOCKED, DRIFTED, _SHOCKS, _EVENTS, CARRY, _SPARE, _NOW = range(VECTORS + 1, VECTORS + 8)
+# Rows that only particles need otherwise: the share of a departure that is left since the last
+# row, and the chance that every generation since then had both sexes.
+SO_FAR, PAIRED = GOAL, TILT
+_NUDGE = 1e-3
+
+
+def carry(w: Array, matrix: int, species: int) -> None:
+    """M becomes C M C', with C in w[CARRY]."""
+    if species == 1:
+        w[matrix, 0, 0] *= w[CARRY, 0, 0] ** 2
+        return
+    for source, target in ((matrix, _SPARE), (_SPARE, matrix)):
+        for i in range(species):
+            for j in range(species):
+                total = 0.0
+                for k in range(species):
+                    total += w[CARRY, i, k] * w[source, k, j]
+                w[target, j, i] = total
+
+
+def propagate(
+    p: Process,
+    n: Array,
+    values: Array,
+    w: Array,
+    time: float,
+    stop: float,
+    spread: float,
+    s: Slopes | None,
+) -> None:
+    species, gap, shocks = n.size, stop - time, values[ENVIRONMENT] ** 2
+    values[TIME] = time
+    linearise(p, n, values, w, True)
+    while time < stop:
+        h = min(stop - time, 1 / pace(p, values, w, gap, spread))
+        for i in range(species):
+            if s is not None:
+                s.ends[EARLY, i] = n[i] / (n[i] + p.unit)
+            for j in range(species):
+                w[_SHOCKS, i, j] = (i == j) * shocks * (n[i] / (n[i] + p.unit)) ** 2
+                w[_EVENTS, i, j], w[_NOW, i, j] = w[NOISE, i, j], w[SLOPE, i, j]
+        if p.timed:
+            values[TIME] = time + h / 2
+            linearise(p, n, values, w, False)
+        drift(p, n, w, h)
+        values[TIME] = time = stop if h == stop - time else time + h
+        linearise(p, n, values, w, time < stop)
+        _transition(w, species, h)
+        for i in range(species):
+            w[VECTORS, SO_FAR, i] *= w[CARRY, i, i]
+            if s is not None:
+                s.ends[LATE, i] = n[i] / (n[i] + p.unit)
+            for j in range(species):
+                w[_NOW, i, j] = (i == j) * shocks * (n[i] / (n[i] + p.unit)) ** 2
+        if s is not None:
+            carry_slopes(s, w[CARRY], species, h, False)
+        _gather(w, SHOCKED, _SHOCKS, _NOW, species, h)
+        _gather(w, DRIFTED, _EVENTS, NOISE, species, h)
+
+
+def _transition(w: Array, species: int, h: float) -> None:
+    """The exponential of the mean of both ends' slopes: its diagonal exactly, the rest by
+    series."""
+    own = w[VECTORS, SHIFT]
+    for i in range(species):
+        for j in range(species):
+            w[_NOW, i, j] = (w[_NOW, i, j] + w[SLOPE, i, j]) * h / 2
+        own[i], w[_NOW, i, i] = math.exp(min(w[_NOW, i, i], 10.0) / 2), 0.0
+    for i in range(species):
+        for j in range(species):
+            total = (i == j) + w[_NOW, i, j]
+            for k in range(species):
+                total += w[_NOW, i, k] * w[_NOW, k, j] / 2
+            w[CARRY, i, j] = own[i] * total * own[j]
+
+
+def _gather(w: Array, matrix: int, early: int, late: int, species: int, h: float) -> None:
+    """Carry a covariance over a step, and add the noise made on the way.
+
+    That is the logarithmic mean of what is left of the noise at each end, exact for exponentials.
+    """
+    carry(w, matrix, species)
+    carry(w, early, species)
+    scale = w[VECTORS, FACTOR]
+    for i in range(species):
+        a, b = w[early, i, i], w[late, i, i]
+        apart = abs(a - b) / (a + b) if a > 0 and b > 0 else 0.0
+        if apart < 0.3:
+            scale[i] = 1 - apart**2 / 6 - 0.06 * apart**4
+        else:
+            scale[i] = math.sqrt(2 * apart / abs(math.log(a / b)))
+        for j in range(i + 1):
+            added = (w[early, i, j] + w[late, i, j]) * h / 2 * scale[i] * scale[j]
+            w[matrix, i, j] = w[matrix, j, i] = w[matrix, i, j] + added
+
+
+def next_generation(p: Process, n: Array, values: Array, w: Array, s: Slopes | None) -> None:
+    """The moments of what `breed` draws, given that it has both sexes."""
+    species, v, females = n.size, w[VECTORS], values[FEMALES] * p.whole
+    _means(p, n, values, v[RATES])
+    for j in range(species):
+        size = n[j]
+        n[j] += (size + p.unit) * _NUDGE
+        _means(p, n, values, v[OTHER_RATES])
+        n[j] = size
+        for i in range(species):
+            w[CARRY, i, j] = (v[OTHER_RATES, i] - v[RATES, i]) / ((v[RATES, i] + p.unit) * _NUDGE)
+    carry(w, SHOCKED, species)
+    carry(w, DRIFTED, species)
+    for i in range(species):
+        mean = min(v[RATES, i], LARGEST)
+        early, late = n[i] / (n[i] + p.unit), mean / (mean + p.unit)
+        w[SHOCKED, i, i] += values[ENVIRONMENT] ** 2 * values[GENERATION] * late**2
+        w[DRIFTED, i, i] += p.whole * (1 + values[OVERDISPERSION]) * late / (mean + p.unit)
+        if females:
+            w[DRIFTED, i, i] += _mothers(max(n[i], 2.0), females)[1] * late**2
+            # A centre of 1 may stand for sizes above it.
+            v[PAIRED, i] *= _mothers(max(n[i], 1.03), females)[2]
+        v[SO_FAR, i] *= w[CARRY, i, i]
+        n[i] = mean
+        if s is not None:
+            s.ends[EARLY, i], s.ends[LATE, i] = early, late
+    if s is not None:
+        carry_slopes(s, w[CARRY], species, values[GENERATION], True)
+
+
+def _means(p: Process, n: Array, values: Array, out: Array) -> None:
+    fill_rates(p, n, values, out)
+    if p.whole and values[FEMALES] > 0:
+        for i in range(n.size):
+            out[i] *= _mothers(max(n[i], 2.0), values[FEMALES])[0]
+
+
+def _mothers(adults: float, share: float) -> tuple[float, float, float]:
+    """Given both sexes: the females' mean over that expected, and their squared coefficient of
+    variation. Then the chance of both sexes."""
+    both = 1 - share**adults - (1 - share) ** adults
+    mean = 1 - share ** (adults - 1)
+    square = 1 + (1 - share) / (share * adults) - share ** (adults - 2)
+    return mean / both, max(square * both / mean**2 - 1, 0.0), both

@@ -1,1 +1,0 @@
-"""The probability of a set of surveys, given the rates."""

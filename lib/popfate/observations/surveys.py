@@ -1,0 +1,64 @@
+"""Surveys as flat columns."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from popfate.arrays import Array
+from popfate.errors import InputError
+
+
+@dataclass(frozen=True)
+class Surveys:
+    """One row per survey, sorted by series and then time. Series are numbered from 0."""
+
+    series: Array
+    time: Array
+    count: Array
+    fraction: Array
+
+    @classmethod
+    def of(
+        cls,
+        time: ArrayLike,
+        count: ArrayLike,
+        fraction: ArrayLike = 1.0,
+        series: Array | None = None,
+    ) -> "Surveys":
+        """From flat columns, or with `count` as series by time. NaN means not surveyed."""
+        counts = np.atleast_2d(np.asarray(count, dtype=float))
+        labels = np.arange(len(counts))[:, None] if series is None else series
+        try:
+            columns = np.broadcast_arrays(labels, np.asarray(time, float), counts, fraction)
+        except ValueError:
+            raise InputError("times and fraction must each have one value per count.") from None
+        labels, times, counts, fractions = (column[~np.isnan(columns[2])] for column in columns)
+        if counts.size == 0:
+            raise InputError("There are no counts.")
+        if not (np.isfinite(times).all() and np.isfinite(counts).all() and (counts >= 0).all()):
+            raise InputError("Times and counts must be finite, and no count below 0.")
+        if not ((fractions > 0) & (fractions <= 1)).all():
+            raise InputError("fraction must be above 0 and at most 1.")
+        if (np.diff(labels) >= 0).all() and ((np.diff(times) > 0) | (np.diff(labels) > 0)).all():
+            numbers = np.cumsum(np.diff(labels, prepend=labels[0]) > 0)  # already in order
+            return cls(numbers, times, counts, fractions.astype(float))
+        numbers = np.unique(labels, return_inverse=True)[1]
+        order = np.lexsort((fractions, counts, times, numbers))
+        return cls(numbers[order], times[order], counts[order], fractions[order].astype(float))
+
+    def with_repeats_pooled(self) -> "Surveys":
+        """Repeated surveys at one time become one, of their summed count and fraction."""
+        first = np.flatnonzero(np.r_[True, (np.diff(self.time) != 0) | (np.diff(self.series) != 0)])
+        pooled = (np.add.reduceat(column, first) for column in (self.count, self.fraction))
+        return Surveys(self.series[first], self.time[first], *pooled)
+
+    @property
+    def bounds(self) -> Array:
+        """Series s is rows `bounds[s]` up to `bounds[s + 1]`."""
+        return np.searchsorted(self.series, np.arange(self.series[-1] + 2))
+
+    @property
+    def size(self) -> Array:
+        """The plain estimate of the true size."""
+        return self.count / self.fraction

@@ -1,0 +1,78 @@
+"""Releases and removals. They act just after their row's survey."""
+
+import numpy as np
+import pandas as pd
+
+from popfate.arrays import Array
+from popfate.filters.panel import action_names
+from popfate.tables.contents.species import species_numbers
+from popfate.tables.layouts.table import Table
+
+ACTIONS = ("released", "removed")
+_LARGEST = 1e12
+
+
+def action_columns(table: Table) -> dict[str, str]:
+    """Headers by role. Unless it is named, a column of dates or of yes and no is not one."""
+    found = {role: table.find(role) for role in ACTIONS}
+    return {
+        role: header
+        for role, header in found.items()
+        if header and (role in table.options.columns or table.mostly_numbers(header))
+    }
+
+
+def read_actions(
+    table: Table, headers: dict[str, str], species: list[str], whole: bool
+) -> pd.DataFrame:
+    """For each row of the table, in the columns of `action_names`; or no columns if there are
+    none."""
+    moved = np.zeros((len(table.cells), len(species), len(ACTIONS)))
+    for role, header in headers.items():
+        number = np.nan_to_num(table.numbers(header))
+        other = ACTIONS[1 - ACTIONS.index(role)]
+        table.refuse(
+            header, number < 0, f"is negative. Put it, as a positive number, in a column {other!r}."
+        )
+        table.refuse(header, number > _LARGEST, f"is above the limit of {_LARGEST:g}.")
+        table.refuse(header, (number % 1 > 0) & whole, "is not a whole number of individuals.")
+        unclear = len(species) > 1 and ("column" in table.places or not table.candidates("species"))
+        table.refuse(
+            header,
+            (number > 0) & unclear,
+            "does not say which species. Give a row for each, with a species column.",
+        )
+        if (rows := number > 0).any():
+            kinds = species_numbers(table.keep(rows), species, {})
+            moved[rows, kinds, ACTIONS.index(role)] = number[rows]
+    found = pd.DataFrame(moved.reshape(len(moved), -1), columns=action_names(len(species)))
+    return found if moved.any() else found[[]]
+
+
+def check_actions(
+    table: Table,
+    headers: dict[str, str],
+    moved: pd.DataFrame,
+    series: Array,
+    time: Array,
+    most: Array,
+) -> None:
+    """`most` is row by species: the largest size that the row's count allows, or NaN."""
+    for role, header in headers.items():
+        acts = moved.filter(like=role).any(axis=1).to_numpy()
+        table.refuse(header, acts & np.isnan(time), "has no time.")
+        why = (
+            "belongs to no series that has a count. Check its name, or leave it out with --exclude."
+        )
+        table.refuse(header, acts & (series < 0), why)
+    if "removed" in headers and moved.size:
+        keys = [series, time]
+        removed = moved.filter(like="removed").groupby(keys).transform("sum").to_numpy()
+        allowed = pd.DataFrame(most).groupby(keys).transform("max").to_numpy()
+        too_many = (removed > allowed) & (moved.filter(like="removed").to_numpy() > 0)
+        table.refuse(
+            headers["removed"],
+            too_many.any(axis=1),
+            "is more than that row's count allows there to be. Removals follow the survey. If the "
+            "count is only part of the population, give --fraction.",
+        )

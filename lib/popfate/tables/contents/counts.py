@@ -1,0 +1,158 @@
+"""Surveys of one or many series, with what is known about them."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from popfate.arrays import Array
+from popfate.errors import InputError, require_number
+from popfate.observations.surveys import Surveys
+from popfate.tables.contents.for_models import Driver
+from popfate.tables.files.dates import date_of, given_date
+
+_LARGEST = 1e15
+
+
+@dataclass(frozen=True)
+class Counts:
+    surveys: Surveys
+    labels: list[str]  # of the series
+    observation: str
+    n0: float | None
+    columns: dict[str, str]
+    notes: list[str]  # how the table was read
+    warnings: list[str]
+    celsius: Array  # of each series; empty unless asked for
+    unit: str  # of time
+    origins: Array | None  # for dates, the day numbers from which time is counted
+    species: Array  # of each survey, numbered as the model lists them
+    places: Array  # each survey's row in its file
+    conditions: pd.DataFrame  # series, time, the columns that a model uses, releases and removals
+    drivers: Sequence[Driver] = ()
+    dates: Array | None = None  # each series' own origin
+    fraction_known: bool = True
+    kinds: Sequence[str] = ("n",)  # the table's name for each species
+
+    @property
+    def gaps(self) -> Array:
+        """The times between one known or surveyed size and the next."""
+        time, first = self.surveys.time, self.surveys.bounds[:-1]
+        gaps = np.diff(time, prepend=0.0)
+        gaps[first] = time[first] - self._starts
+        return gaps[gaps > 0]
+
+    @property
+    def _starts(self) -> Array:
+        """When each series' size was first known or surveyed."""
+        first = self.surveys.time[self.surveys.bounds[:-1]]
+        if self.n0 is not None or not self.has("released"):
+            return first * (self.n0 is None)
+        stocked = self.conditions[self.conditions.filter(like="released ").any(axis=1)]
+        return np.fmin(
+            first, stocked.groupby("series").time.min().reindex(range(first.size)).to_numpy()
+        )
+
+    @property
+    def in_generations(self) -> bool:
+        """Whether surveys could each be one generation, or a whole number of them, apart."""
+        steps = self.gaps / self.scales["gap"]
+        return bool(np.abs(steps - steps.round().clip(1)).max() < 0.15)
+
+    def has(self, action: str) -> bool:
+        own = (name for name in self.conditions.columns if name.startswith(f"{action} "))
+        return any(self.conditions[name].to_numpy().any() for name in own)
+
+    @cached_property
+    def scales(self) -> dict[str, float]:
+        """What priors may know. The usual gap is that in which most of the time passes."""
+        gaps, sizes = np.sort(self.gaps), self.surveys.size
+        seen = np.r_[sizes[sizes > 0], [self.n0] if self.n0 else []]
+        released = self.conditions.filter(like="released ").to_numpy().max(initial=0)
+        seen = seen if seen.size else np.array([released or 1])
+        longer = np.searchsorted(np.cumsum(gaps), gaps.sum() / 2)
+        first = float(self._starts.min())
+        most = (max(sizes[self.species == i].max(initial=0), seen.min()) for i in range(2))
+        return dict(zip(("largest_1", "largest_2"), map(float, most), strict=True)) | {
+            "began": 0.0 if 0 < first < self.span / 2 else first,
+            "low": float(np.quantile(seen, 0.15)),
+            "gap": float(min(gaps[longer], gaps[int(0.9 * gaps.size)])),
+            "span": self.span,
+            "largest": float(max(seen.max(), released)),
+            "typical": float(np.exp(np.log(seen).mean())),
+        }
+
+    @property
+    def smallest(self) -> float:
+        """Of the sizes above zero."""
+        return float(self.surveys.size[self.surveys.size > 0].min(initial=self.scales["largest"]))
+
+    @property
+    def span(self) -> float:
+        """The length of the longest series."""
+        time, bounds = self.surveys.time, self.surveys.bounds
+        return float((time[bounds[1:] - 1] - self._starts).max())
+
+    def of_series(self, chosen: Array) -> "Counts":
+        rows, surveys = chosen[self.surveys.series], self.surveys
+        numbers = (np.cumsum(chosen) - 1)[surveys.series[rows]]
+        part = Surveys(numbers, surveys.time[rows], surveys.count[rows], surveys.fraction[rows])
+        kept = self.conditions[chosen[self.conditions.series]]
+        return replace(
+            self,
+            surveys=part,
+            labels=np.array(self.labels)[chosen].tolist(),
+            species=self.species[rows],
+            places=self.places[rows],
+            dates=None if self.dates is None else self.dates[chosen],
+            conditions=kept.assign(series=(np.cumsum(chosen) - 1)[kept.series]),
+        )
+
+    def up_to(self, last: Array) -> "Counts":
+        """As it stood at each series' time in `last`."""
+        kept, surveys = self.surveys.time <= last[self.surveys.series], self.surveys
+        columns = surveys.series, surveys.time, surveys.count, surveys.fraction
+        return replace(
+            self,
+            surveys=Surveys(*(column[kept] for column in columns)),
+            species=self.species[kept],
+            places=self.places[kept],
+            conditions=self.conditions[self.conditions.time <= last[self.conditions.series]],
+        )
+
+    def starts_above(self, size: float) -> bool:
+        return bool((self.n0 or np.median(self.surveys.size[self.surveys.bounds[:-1]])) > size)
+
+    def time_of(self, flag: str, when: float | str) -> float:
+        """A number on the file's axis; or, if the file has dates, a date."""
+        with suppress(ValueError):
+            when = float(when)
+        if not isinstance(when, str):
+            return require_number(flag, when)
+        if self.origins is None or self.origins.size > 1:
+            raise InputError(
+                f"{flag} must be a number here: a date needs a file with dates and one start."
+            )
+        return given_date(flag, when) - float(self.origins[0])
+
+    def when(self, time: float) -> str:
+        """In words: the reverse of `time_of`."""
+        said = f"{self.unit.removesuffix(' unit')} {time:g}"
+        if self.origins is None or self.origins.size > 1 or time > _LARGEST:
+            return said
+        return f"{said} ({date_of(self.origins[0] + time)})"
+
+    def as_cube(self) -> xr.Dataset:
+        surveys = self.surveys
+        return xr.Dataset(
+            {
+                "survey_series": ("survey", surveys.series, {"long_name": "index of the series"}),
+                "survey_time": ("survey", surveys.time, {"long_name": "time", "units": self.unit}),
+                "survey_size": ("survey", surveys.size, {"long_name": "count over fraction"}),
+            },
+            coords={"series": self.labels},
+        )

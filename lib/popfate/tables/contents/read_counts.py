@@ -1,0 +1,250 @@
+"""From a user's table to its counts."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from popfate.arrays import Array
+from popfate.errors import InputError, require_choice, require_number
+from popfate.models.model import Model
+from popfate.observations.surveys import Surveys
+from popfate.tables.contents.actions import action_columns, check_actions, read_actions
+from popfate.tables.contents.counts import Counts
+from popfate.tables.contents.for_models import find_drivers, read_conditions
+from popfate.tables.contents.species import monocultures_apart, species_numbers, with_species
+from popfate.tables.files.names import SUMMARY_WORDS, folded, natural_order
+from popfate.tables.layouts.groups import check_temperatures, further_series, hidden_groups
+from popfate.tables.layouts.plates import populations_only, without_blanks
+from popfate.tables.layouts.quantities import read_celsius, read_fractions
+from popfate.tables.layouts.read import Source, read_table
+from popfate.tables.layouts.readings import as_counts
+from popfate.tables.layouts.slips import looks_logged, refuse_spills, slips
+from popfate.tables.layouts.table import Table
+from popfate.tables.layouts.times import read_times
+
+OBSERVATIONS = ("poisson", "binomial", "lognormal")
+_LARGEST = 1e15
+
+
+def read_counts(
+    source: Source,
+    reading: dict[str, Any],
+    *,
+    n0: float | None,
+    fraction: float | None,
+    observation: str,
+    with_temperature: bool = False,
+    models: Sequence[Model] = (),
+    covariates: Sequence[str] | str | None = None,
+    one_calendar: bool = False,
+) -> Counts:
+    """`models` say which species and columns to read. They must share their species.
+
+    With `one_calendar`, dates count from the table's first, and not from each series' own.
+    """
+    whole = require_choice("--observation", observation, OBSERVATIONS) != "lognormal"
+    if n0 is not None and require_number("--n0", n0, above=0, at_most=_LARGEST) % 1 and whole:
+        raise InputError(f"--n0 must be a whole number of individuals, not {n0:g}.")
+    if fraction is not None:
+        require_number("--fraction", fraction, above=0, at_most=1)
+    table = read_table(source, **reading)
+    drivers = find_drivers(
+        table, models, [covariates] if isinstance(covariates, str) else covariates or []
+    )
+    actions = {} if with_temperature else action_columns(table)
+    table, kinds = with_species(table, models[0] if models else None)
+    besides = [driver.header for driver in drivers]
+    try:
+        table = as_counts(table, [*besides, *actions.values()])
+    except InputError:
+        if not actions or table.candidates("count"):
+            raise
+        table, actions = as_counts(table, besides), {}  # a harvest may be the count
+    table = without_blanks(table)
+    counted = table.require("count")
+    surveyed = ~table.missing(counted)
+    if not surveyed.any():
+        raise InputError(f"{table.name}: the column {counted!r} holds no counts.")
+
+    naming = [column for column in table.candidates("series") if column != counted]
+    naming, whose = monocultures_apart(table, naming) if len(kinds) > 1 else (naming, "")
+    heat = table.require("temperature") if with_temperature else None
+    apart = [heat] if heat else table.candidates("species") if len(kinds) > 1 else []
+    naming += further_series(table, naming, apart)
+    names = table.joined_labels(naming) if naming else np.full(surveyed.size, "1", dtype=object)
+    names = names + whose
+    # A row with no count may still mark the date on which its series began.
+    own_start = names + table.labels(heat) if heat else names
+    times = read_times(table, own_start, np.zeros(names.size) if one_calendar else None)
+    alive, left_out = (
+        populations_only(table, own_start, times.values)
+        if len(kinds) == 1
+        else (surveyed | True, [])
+    )
+    unsurveyed, surveyed = int((alive & ~surveyed).sum()), surveyed & alive
+    every_row = table, names
+    table, names, time = table.keep(surveyed), names[surveyed], times.values[surveyed]
+    table.refuse(times.columns[0], np.isnan(time), "is missing, but a count needs its time.")
+    table, count = _counts(table, counted, naming, whole)
+    columns = {"time": "+".join(times.columns), "count": counted} | (
+        {"series": "+".join(naming)} if naming else {}
+    )
+    fractions = read_fractions(table, fraction, columns)
+
+    celsius = np.empty(0)
+    if heat:
+        columns["temperature"], celsius = heat, read_celsius(table, heat)
+        check_temperatures(
+            table, heat, pd.DataFrame({"name": names, "celsius": celsius, "time": time})
+        )
+        names = np.array([f"{name} at {t:g} °C" for name, t in zip(names, celsius, strict=True)])
+    labels = sorted(map(str, set(names)), key=natural_order)
+    series = pd.Index(labels).get_indexer(names)
+    species = species_numbers(table, kinds, columns)
+    share = np.ones(time.size) if fractions is None else fractions
+    order = np.lexsort((share, count, species, time, series))
+    surveys = Surveys(series[order], time[order], count[order], share[order])
+    columns |= {d.name: d.header for d in drivers if not d.is_covariate} | actions
+    if named := dict.fromkeys(d.header for d in drivers if d.is_covariate):
+        columns["covariates"] = "+".join(named)
+    if heat:
+        conditions = pd.DataFrame({"series": series, "time": time, "temperature": celsius})
+        conditions = conditions.drop_duplicates()
+    else:
+        numbers = pd.Index(labels).get_indexer(every_row[1])
+        moved = read_actions(every_row[0], actions, kinds, whole)
+        most = np.full((surveyed.size, len(kinds)), np.nan)
+        exact = (observation == "binomial") & (share == 1)
+        generous = 3 * (count + (3 * np.sqrt(count) + 5) * whole) / share
+        most[surveyed, species] = np.where(exact, count, generous)
+        check_actions(every_row[0], actions, moved, numbers, times.values, most)
+        conditions = read_conditions(every_row[0], numbers, times.values, drivers, moved)
+
+    used = ", ".join(f"{role} = {column}" for role, column in columns.items())
+    notes = [
+        f"Read {time.size:,} surveys of {len(labels):,} series ({used}).",
+        *table.notes,
+        *table.note_on_others(columns.values()),
+        *times.note(),
+    ]
+    if len(kinds) > 1 and kinds != list(models[0].species):
+        pairs = zip(models[0].species, kinds, strict=True)
+        notes.append("Species: " + ", ".join(f"{own} = {kind}" for own, kind in pairs) + ".")
+    if unsurveyed:
+        notes.append(f"Rows with no count, taken as not surveyed: {unsurveyed:,}.")
+    if fractions is None and not actions:
+        notes.append("No fraction was given, so it is 1: sizes are on the scale of the counts.")
+    rows = pd.DataFrame({"series": series, "time": time, "species": species})
+    if repeats := int(rows.duplicated().sum()):
+        notes.append(
+            f"Counts that share a series and time, taken as repeated surveys: {repeats:,}."
+        )
+    warnings = [
+        *table.warnings,
+        *left_out,
+        *table.label_doubts([*naming, *(d.header for d in drivers)]),
+    ]
+    warnings += hidden_groups(table, rows, columns, fractions is None)
+    warnings += slips(table, series * len(kinds) + species, time, count / share, count, whole) * (
+        not actions
+    )
+    if (
+        "released" in actions
+        and table.cells[actions["released"]].groupby(series).nunique().max() == 1
+        and table.numbers(actions["released"]).min() > 0
+    ):
+        warnings.append(
+            f"{actions['released']!r} is the same on every row of a series, and was taken as a "
+            "release after each survey. If it is the founders, put it on the first row only."
+        )
+    surveys_each = np.bincount(series)
+    if np.median(surveys_each) > 1 == surveys_each.min():
+        lone = ", ".join(np.array(labels)[surveys_each == 1][:5])
+        warnings.append(f"These series have only one survey, so check their spelling: {lone}.")
+    origins = None if times.origins is None else np.unique(times.origins[surveyed])
+    per_series = celsius[np.unique(series, return_index=True)[1]] if heat else celsius
+    counts = Counts(
+        surveys,
+        labels,
+        observation,
+        n0,
+        columns,
+        notes,
+        warnings,
+        per_series,
+        times.unit,
+        origins,
+        species[order],
+        table.places.row.to_numpy()[order],
+        conditions,
+        drivers,
+        None if times.origins is None else times.origins[surveyed][order][surveys.bounds[:-1]],
+        fractions is not None,
+        kinds,
+    )
+    _check_fit_is_possible(table, counts, time, times.columns[0])
+    if observation == "binomial":
+        census = pd.Series(np.where(share == 1, count, np.nan))
+        first = census.groupby([series, time, species]).transform("first")
+        why = "differs from another census at that time. Repeats of a census must agree: for "
+        table.refuse(
+            counted,
+            (abs(census - first) > 0).to_numpy(),
+            why + "samples, use --observation poisson.",
+        )
+    return counts
+
+
+def _counts(table: Table, column: str, naming: list[str], whole: bool) -> tuple[Table, Array]:
+    for name in naming:
+        table.refuse(
+            name,
+            table.unlabelled(name),
+            "is missing, but a count needs its series. Fill it in on every row.",
+        )
+        summary = table.each(name, lambda label: folded(label) in SUMMARY_WORDS, bool)
+        why = f"looks like a summary of the other series. Leave it out with --exclude {name}=LABEL."
+        table.refuse(name, summary & ~summary.all(), why)
+    refuse_spills(table, column)
+    count, base = table.numbers(column), table.options.logged
+    if base:
+        count = np.exp((count * np.log(np.e if base == "e" else int(base))).clip(max=700))
+        count = count.round() if whole else count
+        table = table.noting(f"The counts were logarithms to base {base}.")
+    elif looks_logged(column):
+        table = table.warning(
+            f"{column!r} was taken as plain counts. If it holds logarithms, give --logged e or "
+            "--logged 10."
+        )
+    # A whole negative number is a code, but a slight one is a reading less its blank.
+    if (
+        faint := (count < 0) & (count % 1 != 0) & (-count < 0.1 * count.max() + 0.02) & (not whole)
+    ).any():
+        count[faint], table = (
+            0.0,
+            table.noting(f"Slightly negative values, taken as below detection: {faint.sum():,}."),
+        )
+    table.refuse(column, count < 0, "is negative. Leave it blank if there was no survey.")
+    table.refuse(column, count > _LARGEST, f"is above the limit of {_LARGEST:g}.")
+    why = "is not a whole number. For densities or biomass use --observation lognormal."
+    table.refuse(column, (np.abs(count - count.round()) > 1e-9) & whole, why)
+    return table, count.round() if whole else count
+
+
+def _check_fit_is_possible(table: Table, counts: Counts, time: Array, column: str) -> None:
+    if counts.n0 is not None:
+        table.refuse(column, time < 0, "is before time 0, when the size is --n0.")
+        if time.min() > 10 * np.ptp(time) > 0:
+            raise InputError(
+                f"--n0 is the size at time 0, but the surveys in {table.name} start at "
+                f"{time.min():g}. Count time from the introduction, or drop --n0."
+            )
+    elif not counts.surveys.count.any() and not counts.has("released"):
+        raise InputError(
+            f"{table.name} has no counts above 0."
+            + " Give the starting size with --n0." * (counts.observation != "lognormal")
+        )
+    if not counts.gaps.size:
+        raise InputError(f"{table.name}: a rate needs a series with surveys at two or more times.")

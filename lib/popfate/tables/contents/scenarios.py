@@ -1,0 +1,110 @@
+"""A table of future releases, removals and covariates, under named scenarios."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from popfate.arrays import Array
+from popfate.errors import InputError
+from popfate.tables.contents.actions import action_columns, read_actions
+from popfate.tables.contents.counts import Counts
+from popfate.tables.files.names import folded
+from popfate.tables.layouts.read import Source, read_table
+from popfate.tables.layouts.table import Table
+from popfate.tables.layouts.times import read_times
+
+MAX_SCENARIOS = 12
+
+
+def read_scenarios(
+    source: Source, counts: Counts, species: list[str], reading: dict[str, Any]
+) -> dict[str, pd.DataFrame]:
+    """By name, rows like the counts' conditions, with their `place` in the file.
+
+    A row that names no series is for each of them.
+    """
+    table = read_table(
+        source, **{key: reading[key] for key in ("dates", "decimal") if key in reading}
+    )
+    table = _with_headers_of(counts, table)
+    headers, named = action_columns(table), table.find("scenario")
+    drivers = [d for d in counts.drivers if folded(d.header) in map(folded, table.cells)]
+    drivers = [driver._replace(header=table.column(driver.header)) for driver in drivers]
+    if named:
+        table.refuse(named, table.missing(named), "is missing. Name the scenario on every row.")
+    names = table.labels(named) if named else np.full(len(table.cells), "planned", dtype=object)
+    if len(set(names)) > MAX_SCENARIOS:
+        raise InputError(
+            f"{table.name} has more than {MAX_SCENARIOS} scenarios, which is the limit."
+        )
+    time, column = _times(table, counts)
+    used = [
+        named,
+        column,
+        *headers.values(),
+        *table.candidates("series"),
+        table.find("species"),
+        *(d.header for d in drivers),
+    ]
+    spare = [c for c in table.cells if c not in used and table.mostly_numbers(c)]
+    if spare or not (headers or drivers):
+        known = ", ".join(
+            dict.fromkeys(["released", "removed", *(d.header for d in counts.drivers)])
+        )
+        fault = f"The fit has no use for its column {spare[0]!r}. " if spare else ""
+        raise InputError(f"{table.name}: {fault}A scenario can set: {known}.")
+    rows = read_actions(table, headers, species, counts.observation != "lognormal")
+    rows = rows.assign(
+        time=time, scenario=names, series=_series(table, counts), place=table.places.row.to_numpy()
+    )
+    rows = rows.assign(**{driver.name: driver.read(table) for driver in drivers})
+    rows = rows.explode("series").astype({"series": int})
+    last = counts.conditions.groupby("series").time.max().to_numpy()
+    past = (rows.time < last[rows.series]).groupby(level=0).any().to_numpy()
+    table.refuse(column, past, f"is in the past: the counts go on to {counts.when(last.max())}.")
+    return {str(name): own for name, own in rows.groupby("scenario", sort=False)}
+
+
+def _with_headers_of(counts: Counts, table: Table) -> Table:
+    """Headers that had a role in the counts have it here too."""
+    known = set(map(folded, table.cells))
+    roles = {
+        role: header
+        for role in ("time", "series", "species", "released", "removed")
+        if (header := counts.columns.get(role)) and set(map(folded, header.split("+"))) <= known
+    }
+    return replace(table, options=replace(table.options, columns=roles))
+
+
+def _times(table: Table, counts: Counts) -> tuple[Array, str]:
+    times = read_times(table, np.zeros(len(table.cells)))
+    column = times.columns[0]
+    table.refuse(column, np.isnan(times.values), "is missing, but a plan needs its time.")
+    if times.origins is None:
+        units = {times.unit, counts.unit} - {"time unit"}
+        table.refuse(
+            column,
+            np.full(1, len(units) > 1),
+            f"is in {times.unit}s, and the counts are in {counts.unit}s.",
+        )
+        return times.values, column
+    if counts.origins is None or counts.origins.size > 1:
+        raise InputError(f"{table.name}: dates need counts with dates and one start. Use numbers.")
+    return (times.values + times.origins - counts.origins[0]).round(9), column
+
+
+def _series(table: Table, counts: Counts) -> list[list[int]]:
+    every, naming = list(range(len(counts.labels))), table.candidates("series")
+    if not naming:
+        return [every] * len(table.cells)
+    numbers = {folded(label): [i] for i, label in enumerate(counts.labels)}
+    blank = np.all([table.missing(column) for column in naming], axis=0)
+    found = [
+        every if none else numbers.get(folded(name), [])
+        for name, none in zip(table.joined_labels(naming), blank, strict=True)
+    ]
+    why = f"is none of the series: {', '.join(counts.labels[:12])}."
+    table.refuse(naming[0], np.array([not one for one in found]), why)
+    return found

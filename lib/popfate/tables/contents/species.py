@@ -1,0 +1,92 @@
+"""Which of a table's species, or columns, is which of a model's."""
+
+import re
+
+import numpy as np
+
+from popfate.arrays import Array
+from popfate.errors import InputError
+from popfate.models.model import Model
+from popfate.tables.contents.for_models import as_name, header_for
+from popfate.tables.files.names import is_usual, words
+from popfate.tables.layouts.table import Table
+from popfate.tables.layouts.wide import melt
+
+# Built-in models whose species are interchangeable call them this.
+_ANY = ["first", "second"]
+_ALONE = re.compile(r"\b(mono(cultures?)?|alone|single|separately)\b", re.IGNORECASE)
+
+
+def with_species(table: Table, model: Model | None) -> tuple[Table, list[str]]:
+    """With a row for each species, and the table's names for them."""
+    own, given = list(model.species) if model else ["n"], list(table.options.species)
+    if given and len(given) != len(own):
+        raise InputError(f"Give --species once for each of the model's: {', '.join(own)}.")
+    if len(own) == 1:
+        if "count" in table.options.columns or table.candidates("count"):
+            return table, own
+    elif column := table.find("species"):
+        held = list(dict.fromkeys(table.labels(column)[~table.missing(column)]))
+        return table, given or (held if own == _ANY and len(held) == 2 else own)
+    if "count" in table.options.columns:
+        return table, given or own
+    headers = {name: found for name in given or own if (found := _column_of(table, name))}
+    if own == _ANY and not given and not headers:
+        spare = [c for c in table.cells if table.mostly_numbers(c) and not is_usual(c)]
+        spare = [
+            c for c in spare if c not in table.candidates("time") and table.cells[c].nunique() > 1
+        ]
+        headers = {c: c for c in spare} if len(spare) == 2 else {}
+        own = list(headers) or own
+    if headers:
+        table = melt(table, list(headers.values()), "species", list(headers), "count")
+    return table, given or own
+
+
+def _column_of(table: Table, name: str) -> str | None:
+    """Beside a column Prey that holds its name, Individuals_Prey holds its counts."""
+    if (header := header_for(table, name)) and (
+        table.mostly_numbers(header) or table.missing(header).all()
+    ):
+        return header
+    found = [
+        c
+        for c in table.cells
+        if len(name) > 1 and as_name(name) in words(c) and table.mostly_numbers(c)
+    ]
+    return found[0] if len(found) == 1 else header
+
+
+def species_numbers(table: Table, species: list[str], used: dict[str, str]) -> Array:
+    """Adds to the columns `used`."""
+    if len(species) == 1:
+        return np.zeros(len(table.cells), dtype=np.int64)
+    if (column := table.find("species")) is None:
+        raise InputError(
+            f"{table.name} needs a species column, or a column for each of {', '.join(species)}: "
+            f"name them with --species. It has: {table.listed_columns}."
+        )
+    used["species"] = column
+    known = {as_name(name): i for i, name in enumerate(species)}
+    known |= {name: i for i, name in enumerate(species)}
+    numbers = table.each(column, lambda text: known.get(text, known.get(as_name(text), -1)), int)
+    why = (
+        f"is none of the model's species ({', '.join(species)}). Give the table's names in that "
+        "order with --species NAME --species NAME, and leave any others out with --exclude."
+    )
+    table.refuse(column, numbers < 0, why)
+    return numbers
+
+
+def monocultures_apart(table: Table, naming: list[str]) -> tuple[list[str], Array]:
+    """A label such as Monoculture stands for one series of each species.
+
+    Returns the columns that name the series, and what to add to each row's name.
+    """
+    species, nothing = table.find("species"), np.full(len(table.cells), "", dtype=object)
+    for column in (c for c in table.cells if species and c != species):
+        alone = table.each(column, lambda text: bool(_ALONE.search(text.replace("_", " "))), bool)
+        if alone.any():
+            added = np.where(alone, ", " + table.labels(str(species)), nothing)
+            return list(dict.fromkeys([column, *naming])), added
+    return naming, nothing
