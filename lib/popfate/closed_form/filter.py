@@ -6,12 +6,9 @@ from popfate.closed_form.data import BINOMIAL, NONE, POISSON, Data
 from popfate.closed_form.moments import propagate, row_of
 from popfate.errors import InputError
 from popfate.models.logistic import SURVEY_SD
-from popfate.observations.updates import (
-    Update,
-    binomial_update,
-    lognormal_update,
-    poisson_update,
-)
+from popfate.observations.binomial import binomial_update
+from popfate.observations.lognormal import lognormal_update
+from popfate.observations.poisson import poisson_update
 
 
 def filter_likelihood(data: Data, rates: Array, datasets: Array) -> Array:
@@ -37,7 +34,7 @@ def _update(
     variance: float,
     survey: tuple[float, float, float],
     errors: tuple[int, float, float],
-) -> Update:
+) -> tuple[float, float, float]:
     count, fraction, log_factorial = survey
     observation, sd, detection_limit = errors
     if observation == POISSON:

@@ -12,9 +12,7 @@ from popfate.closed_form.batches import over_points
 from popfate.closed_form.data import NONE, POISSON, Data
 from popfate.closed_form.moments import propagate, row_of
 from popfate.errors import InputError
-
-# Keeps the density finite where the model allows no variation at all.
-_SMALLEST_VARIANCE = 1e-9
+from popfate.observations.published import SMALLEST_VARIANCE, poisson_of_gaussian
 
 
 def published_likelihood(data: Data, rates: Array, datasets: Array) -> Array:
@@ -32,7 +30,7 @@ def _as_printed(data: Data, s: int, coefficients: Array) -> float:
         v0 = m0 / data.fraction[first]
     for row in range(first, data.rows[s + 1]):
         mean, variance = propagate(c, m0, v0, data.time[row] - start)
-        variance = max(variance, _SMALLEST_VARIANCE)
+        variance = max(variance, SMALLEST_VARIANCE)
         count = data.counts[row]
         fraction = data.fraction[row]
         if data.observation == NONE:
@@ -57,7 +55,7 @@ def _conditioned(data: Data, s: int, coefficients: Array) -> float:
     for row in range(data.rows[s], data.rows[s + 1]):
         mean, variance = propagate(c, mean, variance, data.time[row] - time)
         time, y, f = data.time[row], data.counts[row], data.fraction[row]
-        m, v = f * mean, f**2 * max(variance, _SMALLEST_VARIANCE)
+        m, v = f * mean, f**2 * max(variance, SMALLEST_VARIANCE)
         log_p = poisson_of_gaussian(y, m, v)
         total += log_p - data.log_factorial[row]
         # The second moment follows from the first, by Stein's identity.
@@ -65,28 +63,3 @@ def _conditioned(data: Data, s: int, coefficients: Array) -> float:
         second = (m - v) * first + (y + 1) * v
         mean, variance = first / f, min(max(second - first**2, 0.0), v) / f**2
     return total
-
-
-def poisson_of_gaussian(count: float, mean: float, variance: float) -> float:
-    """log of the integral over x > 0 of x^count exp(-x) Normal(x; mean, variance).
-
-    Exact for a count of 0. Otherwise Laplace's expansion in log x to third order, which is
-    within 0.003 at a count of 1 and improves as the cube of the count.
-    """
-    shifted = mean - variance
-    if count == 0 and shifted > -25 * math.sqrt(variance):
-        return variance / 2 - mean + math.log(math.erfc(-shifted / math.sqrt(2 * variance)) / 2)
-    k = count + 1
-    root = math.sqrt(shifted**2 + 4 * k * variance)
-    mode = (shifted + root) / 2 if shifted > 0 else 2 * k * variance / (root - shifted)
-    q = mode**2 / variance
-    inverse = 1 / (q + k)
-    # The j-th derivative at the mode is -((2^(j-1) - 1) q + k); hj is its ratio to the second.
-    share = q * inverse
-    h3, h4, h5, h6 = 1 + 2 * share, 1 + 6 * share, 1 + 14 * share, 1 + 30 * share
-    second = 5 / 24 * h3**2 - h4 / 8
-    third = (
-        35 / 384 * h4**2 + 7 / 48 * h3 * h5 - h6 / 48 + h3**2 * (385 / 1152 * h3**2 - 35 / 64 * h4)
-    )
-    width = math.sqrt(share) * (1 + inverse * (second + inverse * third))
-    return count * math.log(mode) - mode - (mode - mean) ** 2 / (2 * variance) + math.log(width)

@@ -14,6 +14,8 @@ from popfate.lanes.primitives import from_bits, word
 
 # From this mean on, a Poisson draw is a rounded normal with its skew restored.
 _NEARLY_NORMAL = 40
+# A guided draw takes a count to be this much vaguer than it is, which keeps its weight bounded.
+CAUTION = 1.3
 
 
 def key_from(seed: Seed) -> np.uint64:
@@ -45,6 +47,19 @@ def draw_normal(state: Array) -> float:
     """Box & Muller (1958), on half a turn."""
     radius = math.sqrt(-2 * math.log(draw_uniform(state)))
     return radius * sine_near_zero(math.pi * (draw_uniform(state) - 0.5))
+
+
+def guided_normal(sd: float, miss: float, precision: float, state: Array) -> tuple[float, float]:
+    """Draw a standard normal z, given that sd z was seen as `miss` with that precision.
+
+    Also returns log(prior density / proposal density), the weight that undoes the guidance.
+    """
+    z, log_weight = draw_normal(state), 0.0
+    if precision:
+        variance = 1 / (1 + precision * sd**2)
+        plain, z = z, variance * precision * sd * miss + math.sqrt(variance) * z
+        log_weight = (plain**2 - z**2 + math.log(variance)) / 2
+    return z, log_weight
 
 
 def draw_poisson(state: Array, mean: float) -> float:

@@ -7,8 +7,9 @@ import numpy as np
 
 from popfate.arrays import Array, Seed
 from popfate.dynamics.draws import draw_exponential, draw_uniform, key_from, seed_state
+from popfate.dynamics.layout import TIME, layout_of
 from popfate.dynamics.machine_code import Formulas, write_rates
-from popfate.dynamics.process import TIME, formulas_of, value_rows
+from popfate.dynamics.process import formulas_of
 from popfate.dynamics.threads import in_chunks
 from popfate.errors import InputError
 from popfate.lanes.code import LANES
@@ -62,7 +63,7 @@ class Paths:
             sizes, time = failure.args
             raise explosion(model, sizes.clip(max=MAX_SIZE), model.fixed_values | {"t": time})
 
-        values = value_rows(model, model.fixed_values, 1)
+        values = layout_of(model).rows(model.fixed_values, 1)
         chain = Chain(model.changes, formulas_of(model), values, "t" in model.used, float(MAX_SIZE))
         return cls(chain, start, seed, refuse)
 

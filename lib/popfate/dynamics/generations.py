@@ -2,7 +2,7 @@
 
 The formula's mean is multiplied by the luck of the sex ratio and by the environment. The offspring
 are then negative binomial, with variance mean (1 + overdispersion). As in `stepping.py`, draws may
-be steered to a GOAL, and a PRECISION of infinity says that the size is known to be its exponential.
+be guided to a GOAL, and a PRECISION of infinity says that the size is known to be its exponential.
 """
 
 import math
@@ -10,18 +10,18 @@ import math
 import numpy as np
 
 from popfate.arrays import Array
-from popfate.dynamics.draws import draw_gamma, draw_poisson, draw_uniform, negative_binomial
+from popfate.dynamics.draws import (
+    draw_gamma,
+    draw_poisson,
+    draw_uniform,
+    guided_normal,
+    negative_binomial,
+)
+from popfate.dynamics.layout import ENVIRONMENT, FEMALES, GENERATION, OVERDISPERSION, TIME
 from popfate.dynamics.linear_noise import COST, GOAL, LARGEST, LOWEST, PRECISION, RATES, VECTORS
 from popfate.dynamics.machine_code import fill_rates
-from popfate.dynamics.process import (
-    ENVIRONMENT,
-    FEMALES,
-    GENERATION,
-    OVERDISPERSION,
-    TIME,
-    Process,
-)
-from popfate.dynamics.stepping import make_whole, steered_normal
+from popfate.dynamics.process import Process
+from popfate.dynamics.stepping import make_whole
 
 # Above this many adults, the number of females is normal.
 _FEW_ADULTS = 40
@@ -36,7 +36,7 @@ def generations(origin: float, start: float, stop: float, values: Array) -> int:
 
 
 def breed(p: Process, n: Array, values: Array, w: Array, state: Array) -> float:
-    """Returns the log weight that undoes the steering, or -inf if a mean is not finite."""
+    """Returns the log weight that undoes the guidance, or -inf if a mean is not finite."""
     v, log_weight, excess = w[VECTORS], 0.0, values[OVERDISPERSION]
     shocks, failed = values[ENVIRONMENT] ** 2 * values[GENERATION], False
     for i in range(n.size * p.whole):
@@ -48,16 +48,16 @@ def breed(p: Process, n: Array, values: Array, w: Array, state: Array) -> float:
         luck = p.whole * (1 + excess) / max(mean, 1.0)
         if values[FEMALES] > 0 and p.whole and mean > 0 and n[i] > 0:
             pull = 1 / (doubt + luck + shocks)
-            factor, undone = _mothers(n[i], values[FEMALES], goal - math.log(mean), pull, state)
-            mean, log_weight = mean * factor, log_weight + undone
+            factor, correction = _mothers(n[i], values[FEMALES], goal - math.log(mean), pull, state)
+            mean, log_weight = mean * factor, log_weight + correction
         if shocks and mean > 0:
             sd = math.sqrt(shocks)
-            z, undone = steered_normal(sd, goal - math.log(mean), 1 / (doubt + luck), state)
-            mean, log_weight = mean * math.exp(sd * z), log_weight + undone
+            z, correction = guided_normal(sd, goal - math.log(mean), 1 / (doubt + luck), state)
+            mean, log_weight = mean * math.exp(sd * z), log_weight + correction
         n[i] = mean = min(mean, LARGEST)
         if p.whole and mean > 0:
-            n[i], undone = _offspring(mean, excess, math.exp(goal), doubt, state)
-            log_weight += undone
+            n[i], correction = _offspring(mean, excess, math.exp(goal), doubt, state)
+            log_weight += correction
         v[LOWEST, i] = min(v[LOWEST, i], n[i])
         v[COST, 0] += 8
     return -np.inf if failed else log_weight
@@ -69,16 +69,16 @@ def _mothers(
     """Females over the number expected, or 0 with no male; and a log weight."""
     variance = (1 - share) / (share * adults)
     if adults > _FEW_ADULTS:
-        z, undone = steered_normal(math.sqrt(variance), miss, precision, state)
-        return max(1 + math.sqrt(variance) * z, 0.0), undone
+        z, correction = guided_normal(math.sqrt(variance), miss, precision, state)
+        return max(1 + math.sqrt(variance) * z, 0.0), correction
     pull = precision * variance / (1 + precision * variance)
     tilted = min(max(share * math.exp(pull * miss), share / 2), (1 + share) / 2)
     females = 0.0
     for _ in range(int(adults)):
         females += draw_uniform(state) < tilted
-    undone = females * math.log(share / tilted)
-    undone += (adults - females) * math.log((1 - share) / (1 - tilted))
-    return (females < adults) * females / (share * adults), undone
+    correction = females * math.log(share / tilted)
+    correction += (adults - females) * math.log((1 - share) / (1 - tilted))
+    return (females < adults) * females / (share * adults), correction
 
 
 def _offspring(

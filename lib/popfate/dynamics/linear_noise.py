@@ -1,38 +1,42 @@
-"""Any model's rates near one state, and the deterministic step that they give.
+"""The linear noise approximation of any model near one state (van Kampen 2007).
 
-Steps are taken in x = log(n + unit). There growth, decline and a pull to a capacity are all
-close to linear, and so is immigration to an empty site.
+It works in x = log(n + unit). There growth, decline and a pull to a capacity are all close to
+linear, and so is immigration to an empty site. For events with rates a and changes c,
+
+    DRIFT_i = sum(c_i a) / (n_i + unit)        JACOBIAN_ij = d DRIFT_i / d x_j
+    NOISE_ij = sum(c_i c_j a) / ((n_i + unit) (n_j + unit))
 """
 
 import math
 
 from popfate.arrays import Array
+from popfate.dynamics.layout import ENVIRONMENT
 from popfate.dynamics.machine_code import fill_rates
-from popfate.dynamics.process import ENVIRONMENT, Process
+from popfate.dynamics.process import Process
 from popfate.lanes.primitives import local
 
 # The kernels' scratch space `w` is one array. These are its matrices, species by species:
-SLOPE, NOISE, ROOT, VECTORS = range(4)
+JACOBIAN, NOISE, STEP_COVARIANCE, VECTORS = range(4)
 # and these are rows of w[VECTORS], by species or by event.
-DRIFT, BEND, RATES, OTHER_RATES, SHIFT, LOWEST, GOAL, PRECISION, TILT, FACTOR, COST = range(11)
+DRIFT, CURVATURE, RATES, OTHER_RATES, SHIFT, LOWEST, GOAL, PRECISION, TILT, FACTOR, COST = range(11)
 MAX_STEPS = 100  # between two surveys
 LARGEST = 1e15
 _SPACING = 0.01
-_GROWN = math.expm1(_SPACING), math.expm1(2 * _SPACING)
+_NUDGES = math.expm1(_SPACING), math.expm1(2 * _SPACING)
 
 
 def scratch(process: Process, matrices: int) -> Array:
-    """With that many more matrices, for the caller's own use."""
+    """Make the scratch space, with that many more matrices for the caller's own use."""
     return local(VECTORS + 1 + matrices, COST + 1, max(*process.changes.shape))
 
 
-def grown(x: float) -> float:
+def exprel(x: float) -> float:
     """(exp(x) - 1) / x."""
     return (math.exp(min(x, 20.0)) - 1) / x if abs(x) > 1e-4 else 1 + x * (1 / 2 + x / 6)
 
 
-def linearise(p: Process, n: Array, values: Array, w: Array, bend: bool) -> float:
-    """Fill the DRIFT of x, its SLOPE and its NOISE per unit time, and if asked its largest BEND.
+def linearise(p: Process, n: Array, values: Array, w: Array, curvature: bool) -> float:
+    """Fill the DRIFT of x, its JACOBIAN and its NOISE per unit time, and if asked its largest CURVATURE.
 
     Returns the rate of all events together.
     """
@@ -42,22 +46,22 @@ def linearise(p: Process, n: Array, values: Array, w: Array, bend: bool) -> floa
     for e in range(events):
         total += v[RATES, e]
     for i in range(species):
-        v[DRIFT, i], v[BEND, i] = _drift(p, n, v[RATES], i), 0.0
+        v[DRIFT, i], v[CURVATURE, i] = _drift(p, n, v[RATES], i), 0.0
         for j in range(i + 1):
             noise = 0.0
             for e in range(events * p.whole):
                 noise += p.changes[e, i] * p.changes[e, j] * v[RATES, e]
             w[NOISE, i, j] = w[NOISE, j, i] = noise / ((n[i] + p.unit) * (n[j] + p.unit))
     for j in range(species):
-        _nudged(p, n, values, v, j, _GROWN[0])
+        _nudged(p, n, values, v, j, _NUDGES[0])
         for i in range(species):
-            w[SLOPE, i, j] = (v[SHIFT, i] - v[DRIFT, i]) / _SPACING
-        if bend:
-            _nudged(p, n, values, v, j, _GROWN[1])
+            w[JACOBIAN, i, j] = (v[SHIFT, i] - v[DRIFT, i]) / _SPACING
+        if curvature:
+            _nudged(p, n, values, v, j, _NUDGES[1])
             for i in range(species):
                 slope = (v[SHIFT, i] - v[DRIFT, i]) / (2 * _SPACING)
-                v[BEND, i] += 2 * abs(slope - w[SLOPE, i, j]) / _SPACING
-                w[SLOPE, i, j] = 2 * w[SLOPE, i, j] - slope
+                v[CURVATURE, i] += 2 * abs(slope - w[JACOBIAN, i, j]) / _SPACING
+                w[JACOBIAN, i, j] = 2 * w[JACOBIAN, i, j] - slope
     return total
 
 
@@ -85,16 +89,16 @@ def pace(p: Process, values: Array, w: Array, gap: float, spread: float) -> floa
     """
     species, v = p.changes.shape[1], w[VECTORS]
     error = min(max(0.05 * math.sqrt(spread), 5e-4), 0.02)
-    speed, found = 0.0, p.timed / gap
+    speed, steps = 0.0, p.timed / gap
     for i in range(species):
         speed = max(speed, abs(v[DRIFT, i]))
     for i in range(species):
-        shaken = speed + values[ENVIRONMENT] ** 2 + w[NOISE, i, i]
-        found = max(found, speed / 1.2, math.sqrt(v[BEND, i] * shaken / (4 * error)))
+        agitation = speed + values[ENVIRONMENT] ** 2 + w[NOISE, i, i]
+        steps = max(steps, speed / 1.2, math.sqrt(v[CURVATURE, i] * agitation / (4 * error)))
         for j in range(i):
-            found = max(found, math.sqrt(abs(w[SLOPE, i, j] * w[SLOPE, j, i]) / error) / 2)
-            found = max(found, 2 * (abs(w[SLOPE, i, j]) + abs(w[SLOPE, j, i])))
-    return min(found, MAX_STEPS / gap) if found >= 0 else 0.0
+            steps = max(steps, math.sqrt(abs(w[JACOBIAN, i, j] * w[JACOBIAN, j, i]) / error) / 2)
+            steps = max(steps, 2 * (abs(w[JACOBIAN, i, j]) + abs(w[JACOBIAN, j, i])))
+    return min(steps, MAX_STEPS / gap) if steps >= 0 else 0.0
 
 
 def drift(p: Process, n: Array, w: Array, h: float) -> None:
@@ -104,11 +108,15 @@ def drift(p: Process, n: Array, w: Array, h: float) -> None:
         change = v[DRIFT, i]
         for j in range(species):
             if j != i:
-                change += h / 2 * w[SLOPE, i, j] * v[DRIFT, j]
-        change *= h * grown(w[SLOPE, i, i] * h)
-        n[i] = min(max(n[i] + (n[i] + p.unit) * change * grown(change), 0.0), LARGEST)
+                change += h / 2 * w[JACOBIAN, i, j] * v[DRIFT, j]
+        if i < p.species:
+            change *= h * exprel(w[JACOBIAN, i, i] * h)
+            gained = (n[i] + p.unit) * change * exprel(change)
+        else:  # no rate depends on a counter, so it rises in a straight line
+            gained = (n[i] + p.unit) * change * h
+        n[i] = min(max(n[i] + gained, 0.0), LARGEST)
 
 
 def log_slope(p: Process, size: float, w: Array, i: int) -> float:
     """The slope of growth per head on log size, which says how fast a shock fades."""
-    return w[SLOPE, i, i] + w[VECTORS, DRIFT, i] * p.unit / size if size > 0 else 0.0
+    return w[JACOBIAN, i, i] + w[VECTORS, DRIFT, i] * p.unit / size if size > 0 else 0.0

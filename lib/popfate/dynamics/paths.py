@@ -7,8 +7,9 @@ import numpy as np
 from popfate.arrays import Array
 from popfate.dynamics.draws import seed_state
 from popfate.dynamics.generations import breed_until
+from popfate.dynamics.layout import SURVIVAL
 from popfate.dynamics.linear_noise import LOWEST, VECTORS, scratch
-from popfate.dynamics.process import SURVIVAL, Process
+from popfate.dynamics.process import Process
 from popfate.dynamics.stepping import advance, survivors
 from popfate.dynamics.threads import in_chunks
 from popfate.lanes.code import LANES
@@ -32,24 +33,25 @@ def future_sizes(
     columns: Array | None = None,
     moved: Array | None = None,
 ) -> Future:
-    """From `start` at `times[0]`.
+    """Simulate from `start` at `times[0]`.
 
     `columns`, path by time by column, fill the end of the values from each time until the next.
-    `moved`, time by species, holds those released and those removed just after each time.
+    `moved`, time by species, holds those released and those removed just after each time. A counter
+    holds the events since the time before.
     """
     held = (
         np.empty((len(start), times.size, 0)) if columns is None else np.ascontiguousarray(columns)
     )
-    moved = np.zeros((times.size, start.shape[1], 2)) if moved is None else moved
+    moved = np.zeros((times.size, process.species, 2)) if moved is None else moved
     paths, species = start.shape
-    found = [per_lane(blocks_of(paths), times.size, species) for _ in Future._fields]
+    results = [per_lane(blocks_of(paths), times.size, species) for _ in Future._fields]
     given = [into_lanes(one) for one in (values, start, held)]
 
     def work(first: int, stop: int) -> None:
-        _paths(process, *given, times, moved, key, first, stop, *found)
+        _paths(process, *given, times, moved, key, first, stop, *results)
 
     in_chunks(work, blocks_of(paths), size=max(2000 // times.size, 1))
-    return Future(*(from_lanes(one, paths) for one in found))
+    return Future(*(from_lanes(one, paths) for one in results))
 
 
 @Kernel
@@ -85,7 +87,9 @@ def _paths(
                 lowest[block, row, i] = w[VECTORS, LOWEST, i] if sound else np.nan
             # A stream per interval keeps paths under different plans in step.
             seed_state(state, key, (block * LANES + LANE) * times.size + row)
-            for i in range(n.size):
+            for i in range(p.species, n.size):
+                n[i] = 0.0
+            for i in range(p.species):
                 released, removed = moved[row, i, 0], moved[row, i, 1]
                 n[i] = max(n[i] - removed, 0.0) + survivors(p, released, values[SURVIVAL], state)
                 w[VECTORS, LOWEST, i] = min(w[VECTORS, LOWEST, i], n[i])

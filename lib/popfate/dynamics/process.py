@@ -1,86 +1,93 @@
 """A model's rates as machine code, which kernels call by its address."""
 
-from collections.abc import Mapping
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from popfate.arrays import Array
-from popfate.dynamics.machine_code import Formulas, costly_constants, write_rates
+from popfate.dynamics.layout import layout_of
+from popfate.dynamics.machine_code import Formulas, write_rates
 from popfate.lanes.kernels import Constant, Kernel, per_lane
-from popfate.models.formula import Formula, names_in
-from popfate.models.model import SPECIAL, Model
+from popfate.models.formula import Formula
+from popfate.models.model import GROWTH_EFFECT, Model
 
-# The values that rates take are these, the other parameters, and then the table's columns.
-TIME, ENVIRONMENT, SCATTER, SURVIVAL, DETECTED, CAPACITY_SD, GROWTH_SD, SHARED_SD = range(8)
-GENERATION, OVERDISPERSION, FEMALES, BASELINE, READING_SD, START, START_SD = range(8, 15)
-# A parameter that stands for the push. Without it, the push adds births or deaths of its own.
-PUSH = "push_on_growth"
+_MULTIPLIER = "the site's capacity multiplier"
+# Between two surveys, where rates use t: enough to follow seasons within one gap.
+_STEPS_FOR_SEASONS = 12
 
 
 class Process(NamedTuple):
+    """Its compartments are the species, and then any counters of events."""
+
     address: int  # of a function of the sizes, the values, and where to put the rates
-    changes: Array  # event by species
+    changes: Array  # event by compartment
+    species: int
     # 1 for individuals. Densities have no demographic noise, and this is a negligible one.
     unit: float
     whole: bool
     timed: int  # the fewest steps between two surveys if the rates use t, or else 0
     discrete: bool  # if so, the rates are the next generation's mean sizes
-    readings: bool  # whether surveys are an instrument's readings
 
     @property
     def compiled_in(self) -> tuple[str, ...]:
-        return ("changes",)
+        return ("changes", "species")
 
 
 @lru_cache(256)
-def value_slots(model: Model) -> tuple[Any, ...]:
-    """Between the parameters and the columns, the rates keep what they need not compute again."""
-    own = [name for name in model.used if name in model.parameters and name not in SPECIAL]
-    kept = costly_constants([event.rate for event in model.events.values()], (*model.species, PUSH))
-    # Any parameter will do as a key that shows the first call.
-    keys = ["survey_sd", *(name for name in names_in(*kept) if name in ("t", *model.columns))]
-    return ("t", *SPECIAL, *own, *kept, *(("last", key) for key in keys), *model.columns)
+def formulas_of(
+    model: Model, whole: bool = True, pooled: bool = False, counting: bool = False
+) -> Formulas:
+    """Gather the rates and their changes. With `counting`, those of the counters too.
 
-
-def value_rows(model: Model, values: Mapping[str, Any], count: int) -> Array:
-    """Draw by value. The kernels fill in the time and the columns."""
-    known = SPECIAL | dict(values) | dict.fromkeys(["t", *model.columns], 0.0)
-    slots = value_slots(model)
-    columns = np.empty((len(slots), count))
-    for i, name in enumerate(slots):
-        columns[i] = known[name] if isinstance(name, str) else np.nan
-    return columns.T
-
-
-@lru_cache(256)
-def formulas_of(model: Model, whole: bool = True, pooled: bool = False) -> Formulas:
-    """If `pooled`, the values go on with a site's room, and a push on each species' growth."""
-    rates, changes = [event.rate for event in model.events.values()], model.changes
-    species, names = tuple(model.species), list(value_slots(model))
+    If `pooled`, the values go on with a site's capacity multiplier k, and its effect on each
+    species' growth. Its rates are k a(n / k), whatever the model calls its capacity.
+    """
+    rates, species = [event.rate for event in model.events.values()], tuple(model.species)
+    changes = np.hstack([model.changes, model.counted]) if counting else model.changes
+    slots = layout_of(model, pooled).slots
     if pooled:
-        names += ["the room", *(f"push on {name}" for name in species)]
-        rates = [("*", "the room", _per_room(rate, species)) for rate in rates]
-    if pooled and PUSH not in model.used and model.discrete:
-        pushes = (("exp", ("*", f"push on {n}", "generation_time")) for n in species)
-        rates = [("*", *pair) for pair in zip(rates, pushes, strict=True)]
-    elif pooled and PUSH not in model.used:
-        rates += [("*", ("*", s, n), f"push on {n}") for s in (1.0, -1.0) for n in species]
-        changes = np.vstack([changes, np.eye(len(species)), -np.eye(len(species))])
+        effects = [f"{GROWTH_EFFECT} on {name}" for name in species]
+        slots += (_MULTIPLIER, *effects)
+        rates = [
+            ("*", _MULTIPLIER, _per_site(rate, species, effects[0]))
+            for rate in model.rates_with_growth_effect
+        ]
+    if pooled and not model.growth_term and model.discrete:
+        factors = (("exp", ("*", effect, "generation_time")) for effect in effects)
+        rates = [("*", *pair) for pair in zip(rates, factors, strict=True)]
+    elif pooled and not model.growth_term:  # the effect adds births or deaths of its own
+        pairs = list(zip(species, effects, strict=True))
+        rates += [("*", ("*", sign, n), effect) for sign in (1.0, -1.0) for n, effect in pairs]
+        each = np.eye(len(species), changes.shape[1])
+        changes = np.vstack([changes, each, -each])
+    counters = tuple(f"counter {i}" for i in range(len(species), changes.shape[1]))
     events = tuple(zip(rates, map(tuple, changes.tolist()), strict=True))
-    return Formulas(events, species, tuple(names), whole)
+    return Formulas(events, species + counters, slots, whole)
 
 
-def process_of(model: Model, negligible: float | None = None, pooled: bool = False) -> Process:
-    """Of individuals; or of densities, given one that is `negligible`."""
-    formulas = formulas_of(model, negligible is None, pooled)
-    address = _rates.address(Constant(formulas), *[per_lane(1)] * 3)
+def process_of(
+    model: Model, negligible: float | None = None, pooled: bool = False, counting: bool = False
+) -> Process:
+    """Compile the process of individuals; or of densities, given one that is `negligible`."""
+    formulas = formulas_of(model, negligible is None, pooled, counting)
     rates, changes = zip(*formulas.events, strict=True)
-    # The built-in models change slowly. A user's may have seasons within one gap.
-    timed = ("t" in model.used) * (2 if model.built_in and not _has_waves(*rates) else 12)
-    kinds = formulas.whole, timed, model.discrete, model.has("reading_sd")
-    return Process(address, np.array(changes), float(negligible or 1), *kinds)
+    timed = 0
+    if "t" in model.used:
+        timed = (not _has_waves(*rates) and model.adapt.steps_per_gap) or _STEPS_FOR_SEASONS
+    return Process(
+        address_of(formulas),
+        np.array(changes),
+        len(model.species),
+        float(negligible or 1),
+        formulas.whole,
+        timed,
+        model.discrete,
+    )
+
+
+def address_of(formulas: Formulas) -> int:
+    return _rates.address(Constant(formulas), *[per_lane(1)] * 3)
 
 
 def _has_waves(*parts: Formula) -> bool:
@@ -89,13 +96,12 @@ def _has_waves(*parts: Formula) -> bool:
     )
 
 
-def _per_room(part: Formula, species: tuple[str, ...]) -> Formula:
-    """A site with k times the room has rates k a(n / k), whatever the model calls its capacity."""
+def _per_site(part: Formula, species: tuple[str, ...], effect: str) -> Formula:
     if isinstance(part, tuple):
-        return (part[0], *(_per_room(one, species) for one in part[1:]))
-    if part == PUSH:
-        return f"push on {species[0]}"
-    return ("/", part, "the room") if part in species else part
+        return (part[0], *(_per_site(one, species, effect) for one in part[1:]))
+    if part == GROWTH_EFFECT:
+        return effect
+    return ("/", part, _MULTIPLIER) if part in species else part
 
 
 @Kernel

@@ -3,7 +3,7 @@
 Where events are few, or a species is near zero, each event is drawn. Elsewhere the step is
 lognormal. The environment then multiplies each size by a lognormal shock.
 
-A step may be steered: its draws are pulled towards a goal, and it returns the log weight that
+A step may be guided: its draws are pulled towards a goal, and it returns the log weight that
 undoes the pull. With PRECISION and TILT at zero it is plain simulation.
 """
 
@@ -12,7 +12,14 @@ import math
 import numpy as np
 
 from popfate.arrays import Array
-from popfate.dynamics.draws import draw_exponential, draw_normal, draw_poisson, draw_uniform
+from popfate.dynamics.draws import (
+    draw_exponential,
+    draw_normal,
+    draw_poisson,
+    draw_uniform,
+    guided_normal,
+)
+from popfate.dynamics.layout import ENVIRONMENT, TIME
 from popfate.dynamics.linear_noise import (
     COST,
     DRIFT,
@@ -24,18 +31,18 @@ from popfate.dynamics.linear_noise import (
     NOISE,
     PRECISION,
     RATES,
-    ROOT,
     SHIFT,
+    STEP_COVARIANCE,
     TILT,
     VECTORS,
     drift,
-    grown,
+    exprel,
     linearise,
     log_slope,
     pace,
 )
 from popfate.dynamics.machine_code import fill_rates
-from popfate.dynamics.process import ENVIRONMENT, TIME, Process
+from popfate.dynamics.process import Process
 
 # A lognormal step may add this much demographic variance to log size: zero is then 4.5 sd away.
 _SAFE = 0.05
@@ -48,18 +55,18 @@ def step_pace(
     p: Process, n: Array, values: Array, w: Array, total: float, gap: float, spread: float
 ) -> float:
     """Steps per unit time, after `linearise`: each is safely lognormal, or has few events."""
-    found = pace(p, values, w, gap, spread)
+    steps = pace(p, values, w, gap, spread)
     for i in range(n.size * p.whole):
         if n[i] > 0:
             noise = w[NOISE, i, i] * (1 + 1 / n[i]) ** 2
-            found = max(found, min(1.5 * noise / _SAFE, total / (2 * _FEW_EVENTS)))
+            steps = max(steps, min(1.5 * noise / _SAFE, total / (2 * _FEW_EVENTS)))
             # A shock that could reach zero comes in parts, as it could have done so on the way.
-            found = max(found, values[ENVIRONMENT] ** 2 / max(0.3, (math.log(n[i]) / 2) ** 2))
-    return min(found, MAX_STEPS / gap)
+            steps = max(steps, values[ENVIRONMENT] ** 2 / max(0.3, (math.log(n[i]) / 2) ** 2))
+    return min(steps, MAX_STEPS / gap)
 
 
 def step(p: Process, n: Array, values: Array, w: Array, h: float, state: Array) -> float:
-    """After `linearise`. Sizes are left fractional; see `make_whole`."""
+    """Move the sizes on by h, after `linearise`, and return the log weight. See `make_whole`."""
     species, v, environment = n.size, w[VECTORS], values[ENVIRONMENT] ** 2
     total, largest, matters = 0.0, 0.0, False
     for e in range(p.changes.shape[0]):
@@ -74,61 +81,57 @@ def step(p: Process, n: Array, values: Array, w: Array, h: float, state: Array) 
     v[COST, 0] += _STEP_COST
     for i in range(species):
         fading = min(2 * log_slope(p, n[i], w, i), 1 / h) * h
-        shocks = environment * h * grown(fading) if environment else 0.0
+        shocks = environment * h * exprel(fading) if environment and i < p.species else 0.0
         if by_events or not p.whole or n[i] == 0:
             v[FACTOR, i] = 0.0
         else:  # demographic noise per head falls as the size grows
             falling = min(max(v[DRIFT, i] * h, -1.0), 20.0)
             v[FACTOR, i] = (1 + 1 / n[i]) * math.sqrt(
-                h * grown(fading + falling) * math.exp(-falling)
+                h * exprel(fading + falling) * math.exp(-falling)
             )
         for j in range(i + 1):
-            w[ROOT, i, j] = w[NOISE, i, j] * v[FACTOR, i] * v[FACTOR, j]
-        v[SHIFT, i] = -w[ROOT, i, i] / 2  # births and deaths keep the mean; shocks, the median
-        w[ROOT, i, i] += shocks
+            w[STEP_COVARIANCE, i, j] = w[NOISE, i, j] * v[FACTOR, i] * v[FACTOR, j]
+        v[SHIFT, i] = (
+            -w[STEP_COVARIANCE, i, i] / 2
+        )  # births and deaths keep the mean; shocks, the median
+        w[STEP_COVARIANCE, i, i] += shocks
     log_weight = 0.0
     if p.whole and by_events:
         log_weight = _events(p, n, values, w, h, state)
     else:
         drift(p, n, w, h)
-    return log_weight + shake(n, w, state) if total < np.inf else -np.inf
+    return log_weight + add_noise(n, w, state) if total < np.inf else -np.inf
 
 
-def shake(n: Array, w: Array, state: Array) -> float:
-    """Add SHIFT to log sizes, and noise with the covariance in the lower half of w[ROOT]."""
+def add_noise(n: Array, w: Array, state: Array) -> float:
+    """Add SHIFT to log sizes, and noise with the covariance in the lower half of w[STEP_COVARIANCE]."""
     v, log_weight = w[VECTORS], 0.0
     for i in range(n.size):  # Cholesky's factor, a column at a time
-        sd = math.sqrt(max(w[ROOT, i, i], 0.0))
+        sd = math.sqrt(max(w[STEP_COVARIANCE, i, i], 0.0))
         if sd < 1e-9 or n[i] == 0:
             continue
         miss = v[GOAL, i] - math.log(n[i]) - v[SHIFT, i] if v[PRECISION, i] > 0 else 0.0
-        z, undone = steered_normal(sd, miss, v[PRECISION, i], state)
-        n[i], log_weight = min(n[i] * math.exp(v[SHIFT, i] + sd * z), LARGEST), log_weight + undone
+        z, correction = guided_normal(sd, miss, v[PRECISION, i], state)
+        n[i], log_weight = (
+            min(n[i] * math.exp(v[SHIFT, i] + sd * z), LARGEST),
+            log_weight + correction,
+        )
         for j in range(i + 1, n.size):
-            v[SHIFT, j] += w[ROOT, j, i] / sd * z
+            v[SHIFT, j] += w[STEP_COVARIANCE, j, i] / sd * z
             for k in range(i + 1, j + 1):
-                w[ROOT, j, k] -= w[ROOT, j, i] * w[ROOT, k, i] / sd**2
+                w[STEP_COVARIANCE, j, k] -= (
+                    w[STEP_COVARIANCE, j, i] * w[STEP_COVARIANCE, k, i] / sd**2
+                )
     return log_weight
 
 
-def steered_normal(sd: float, miss: float, precision: float, state: Array) -> tuple[float, float]:
-    """A standard normal z given that sd z is seen as `miss`, and the log weight that undoes
-    that."""
-    z, log_weight = draw_normal(state), 0.0
-    if precision:
-        variance = 1 / (1 + precision * sd**2)
-        plain, z = z, variance * precision * sd * miss + math.sqrt(variance) * z
-        log_weight = (plain**2 - z**2 + math.log(variance)) / 2
-    return z, log_weight
-
-
 def make_whole(size: float, state: Array) -> float:
-    """Up or down at random, keeping the mean."""
+    """Round up or down at random, keeping the mean."""
     return np.floor(size) + (draw_uniform(state) < size % 1)
 
 
 def survivors(p: Process, released: float, survival: float, state: Array) -> float:
-    """Binomial; for a large release, normal."""
+    """Draw how many survive their release: binomial, or for a large release normal."""
     if survival >= 1 or not p.whole or not released:
         return survival * released
     if released > _MANY_EVENTS:
@@ -204,12 +207,12 @@ def advance(
             values[TIME] = time + h / 2
             linearise(p, n, values, w, False)
         for i in range(n.size):
-            v[GOAL, i] = n[i]  # unused when nothing is steered
+            v[GOAL, i] = n[i]  # unused when nothing is guided
         if step(p, n, values, w, h, state) < 0:
             return False
         for i in range(n.size):
             if n[i] > 0 and v[GOAL, i] > 0:  # the lowest point of a Brownian bridge
-                rise, variance = math.log(n[i] / v[GOAL, i]), max(w[ROOT, i, i], 0.0)
+                rise, variance = math.log(n[i] / v[GOAL, i]), max(w[STEP_COVARIANCE, i, i], 0.0)
                 dip = (rise - math.sqrt(rise**2 + 2 * variance * draw_exponential(state))) / 2
                 v[LOWEST, i] = min(v[LOWEST, i], max(v[GOAL, i] * math.exp(dip), 1.0 * p.whole))
             n[i] = make_whole(n[i], state) if p.whole else n[i]

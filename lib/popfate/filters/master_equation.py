@@ -1,7 +1,12 @@
 """The exact likelihood of any model without environmental noise, on a box of sizes.
 
-It is the forward algorithm on the master equation, by uniformisation. Paths that leave the box are
-lost, so callers compare two widths of it.
+It is the forward algorithm. Between surveys the chances p of all states follow the master equation
+p' = p Q, which uniformisation solves: with L at least the fastest total rate,
+
+    p(t) = sum over k of Poisson(k; L t) p(0) (I + Q / L)^k.
+
+A survey multiplies each state's chance by p(counts | state), and the likelihood is the product of
+the sums. Paths that leave the box are lost, so callers compare two widths of it.
 """
 
 import math
@@ -11,19 +16,21 @@ import numpy as np
 from scipy.special import ndtr
 
 from popfate.arrays import Array
-from popfate.closed_form.data import BINOMIAL
 from popfate.dynamics.draws import draw_uniform, seed_state
+from popfate.dynamics.layout import START, START_SD, SURVIVAL
 from popfate.dynamics.machine_code import fill_rates
-from popfate.dynamics.process import DETECTED, SCATTER, SURVIVAL, Process
+from popfate.dynamics.process import Process
 from popfate.dynamics.threads import in_chunks
-from popfate.filters.conditions import set_conditions
+from popfate.filters.channels import Channel
+from popfate.filters.conditions import set_conditions, surveys_at
 from popfate.filters.moment import AFTER, BEFORE
 from popfate.filters.panel import RELEASED, REMOVED, Panel
 from popfate.filters.particle import Estimates
 from popfate.lanes.code import LANES
 from popfate.lanes.kernels import Kernel, per_lane
 from popfate.lanes.primitives import LANE, largest, local, shared, summed
-from popfate.observations.mixture import survey_update
+from popfate.observations.binomial import binomial_log_chance
+from popfate.observations.family import Survey
 
 MAX_STATES = 300_000
 # Multiplications between two surveys, a fraction of a second. Past it the likelihood is NaN.
@@ -36,16 +43,17 @@ _P, _NOW, _THEN, _STAY, _FLOWS = range(5)
 
 
 class Box(NamedTuple):
-    sizes: Array  # state by species; the first species changes slowest
+    sizes: Array  # state by compartment; the first changes slowest
     moves: Array  # event by state: 1 if the event stays in the box
     shifts: Array  # by event: how far it moves the state's number
     windows: Array  # by row: the first state and the stop, up to that row
-    start: Array  # series by species by size: the chance of each first size
+    start: Array  # series by compartment by size: the chance of each first size
+    run: int  # the number of neighbouring states that differ only in their counters
 
 
 def box_around(process: Process, panel: Panel, trace: Array, width: float) -> Box | None:
-    """Some `width` sds around the moment filter's `trace`; None if that is too large."""
-    lowest, highest = _reach(panel, trace, width)
+    """Place a box some `width` sds around the moment filter's `trace`; None if that is too large."""
+    lowest, highest = _reach(panel, trace[:, :, panel.compartments], width)
     tops = np.ceil(np.maximum(highest.max(axis=0), panel.start.max(axis=0))) + 1
     if not tops.prod() <= MAX_STATES or tops.max() * panel.start.size > 100 * MAX_STATES:
         return None
@@ -60,6 +68,7 @@ def box_around(process: Process, panel: Panel, trace: Array, width: float) -> Bo
         (process.changes @ strides).astype(np.int64),
         windows.astype(np.int64).clip(0, len(sizes)),
         _first_sizes(panel.start[..., None], panel.start_sd[..., None], shape.max()),
+        int(shape[process.species :].prod()),
     )
 
 
@@ -80,8 +89,8 @@ def _reach(panel: Panel, trace: Array, width: float) -> tuple[Array, Array]:
     earlier[:, first] = np.where(unknown, root[:, first], np.sqrt(panel.start))
     earlier_spread[:, first], foreseen[:, first] = 0.0, foreseen[:, first] * ~unknown
     reach = width * np.sqrt(np.maximum(spread, earlier_spread) + foreseen.clip(max=100) / 3 + 0.1)
-    seen = np.nan_to_num(panel.counts)
-    moved = np.roll(panel.moved, 1, axis=0)
+    seen, counters = panel.fewest(), panel.start.shape[1] - panel.moved.shape[1]
+    moved = np.pad(np.roll(panel.moved, 1, axis=0), [(0, 0), (0, counters), (0, 0)])
     moved[first] = 0
     fewest = np.sqrt((earlier**2 - moved[..., REMOVED]).clip(0))
     most = np.sqrt(earlier**2 + moved[..., RELEASED])
@@ -99,23 +108,40 @@ def _first_sizes(median: Array, sd: Array, count: int) -> Array:
     return np.diff(np.where(sd > 0, shortfall, (n - median).clip(0)), 2).clip(0)
 
 
-def lattice_likelihood(
+def master_equation(
     process: Process, panel: Panel, box: Box, values: Array, key: np.uint64, most: float = np.inf
 ) -> tuple[Estimates, Array]:
-    """Also, by draw, the first row whose counts had no probability; or -1.
+    """Return the log-likelihoods; and, by draw, the first row whose counts had no probability; or -1.
 
     A draw whose cost passes `most` stops there, as NaN.
     """
     draws, failed = len(values), np.full(len(values), -1)
-    found = Estimates(np.empty(draws), np.zeros((draws, *panel.start.shape)), np.zeros(draws))
+    results = Estimates(np.empty(draws), np.zeros((draws, *panel.start.shape)), np.zeros(draws))
     margin, (events, states) = int(np.abs(box.shifts).max()) + 2 * LANES, box.moves.shape
+    # Where the model fits its first sizes, each draw has its own chances of them.
+    fitted = np.zeros((draws, 1))
+    if values[:, START].any():
+        fitted = _first_sizes(values[:, [START]], values[:, [START_SD]], box.start.shape[2])
 
     def work(first: int, stop: int) -> None:
         space = np.zeros((_FLOWS + events, states + 2 * margin)), margin, per_lane(values.shape[1])
-        _forward(process, panel, box, values, key, float(most), first, stop, *space, found, failed)
+        _forward(
+            process,
+            panel,
+            box,
+            fitted,
+            values,
+            key,
+            float(most),
+            first,
+            stop,
+            *space,
+            results,
+            failed,
+        )
 
     in_chunks(work, draws, size=max(100_000 // (states * panel.counts.size), 1))
-    return found, failed
+    return results, failed
 
 
 @Kernel
@@ -123,6 +149,7 @@ def _forward(
     process: Process,
     data: Panel,
     box: Box,
+    fitted_start: Array,
     all_values: Array,
     key: np.uint64,
     most: float,
@@ -131,7 +158,7 @@ def _forward(
     w: Array,
     margin: int,
     values: Array,
-    found: Estimates,
+    results: Estimates,
     failed: Array,
 ) -> None:
     """Neighbouring states share the lanes. In the rows of `w`, state s is at `margin` + s."""
@@ -147,34 +174,38 @@ def _forward(
                 if s + LANE < states:
                     chance = 1.0
                     for i in range(species):
-                        chance *= box.start[series, i, box.sizes[s + LANE, i]]
+                        if fitted_start.shape[1] > 1 and data.start_sd[series, i] > 0:
+                            chance *= fitted_start[draw, box.sizes[s + LANE, i]]
+                        else:
+                            chance *= box.start[series, i, box.sizes[s + LANE, i]]
                     p[margin + s + LANE] = chance
             for row in range(start, end):
                 if not total > -np.inf:
                     break
                 low, high = box.windows[row, 0], box.windows[row, 1]
                 if row > start:
-                    _act(w, margin, box, data.moved[row - 1], values[SURVIVAL])
+                    _act(w, margin, box, process.species, data.moved[row - 1], values[SURVIVAL])
                 _clear(p, 0, margin + low)
                 _clear(p, margin + high, p.size)
                 if data.time[row] > time:
-                    set_conditions(data, series, row, time, values)
+                    if species > process.species:
+                        _reset_counters(p, margin, box, (low, high))
+                    set_conditions(data, process.species, series, row, time, values)
                     work += _advance(
                         process, w, margin, box, (low, high), values, data.time[row] - time
                     )
                     time = data.time[row]
-                mass = 0.0
+                mass, surveys = 0.0, surveys_at(data, series, row, values)
                 for s in range(low, high, LANES):
                     if s + LANE < high and p[margin + s + LANE] > 0:
-                        for i in range(species):
-                            if not np.isnan(data.counts[row, i]):
-                                p[margin + s + LANE] *= _chance(
-                                    data, row, i, box.sizes[s + LANE, i], values
-                                )
+                        for c in range(len(surveys)):
+                            if not np.isnan(surveys[c].count):
+                                chance = _chance(data.channels[c], surveys[c], box.sizes[s + LANE])
+                                p[margin + s + LANE] *= chance
                         mass += p[margin + s + LANE]
                 mass = summed(mass)
-                for i in range(species):
-                    work += (data.counts[row, i] >= 0) * 300 * (high - low) ** (1 / species)
+                for c in range(len(surveys)):
+                    work += (surveys[c].count >= 0) * 300 * (high - low) ** (1 / species)
                 total += np.log(mass) if work < most * _PER_EVENT else np.nan
                 for s in range(low, high, LANES):
                     p[margin + s + LANE] /= mass
@@ -184,8 +215,8 @@ def _forward(
                 left -= p[margin + s]
                 chosen += left > 0
             for i in range(species):
-                found.sizes[draw, series, i] = box.sizes[shared(chosen), i]
-        found.log_likelihood[draw], found.cost[draw] = total, work / _PER_EVENT
+                results.sizes[draw, series, i] = box.sizes[shared(chosen), i]
+        results.log_likelihood[draw], results.cost[draw] = total, work / _PER_EVENT
 
 
 def _clear(row: Array, first: int, stop: int) -> None:
@@ -194,11 +225,24 @@ def _clear(row: Array, first: int, stop: int) -> None:
             row[s + LANE] = 0.0
 
 
-def _act(w: Array, margin: int, box: Box, moved: Array, survival: float) -> None:
+def _reset_counters(p: Array, margin: int, box: Box, window: tuple[int, int]) -> None:
+    """Move each state's chance to the state that has the same species, and counters of 0."""
+    for group in range(window[0] // box.run, window[1] // box.run):
+        first, total = margin + group * box.run, 0.0
+        for s in range(0, box.run, LANES):
+            if s + LANE < box.run:
+                total += p[first + s + LANE]
+        total = summed(total)
+        for s in range(0, box.run, LANES):
+            if s + LANE < box.run:
+                p[first + s + LANE] = total if s + LANE == 0 else 0.0
+
+
+def _act(w: Array, margin: int, box: Box, species: int, moved: Array, survival: float) -> None:
     """Remove, and then release. Sizes too small for the removal are lost."""
     p, before, states = w[_P], w[_NOW], len(box.sizes)
     stride = float(states)
-    for i in range(box.sizes.shape[1]):
+    for i in range(species):
         top, released, removed = box.sizes[-1, i], moved[i, RELEASED], moved[i, REMOVED]
         stride = np.rint(stride / (top + 1))
         if not released + removed:
@@ -206,7 +250,8 @@ def _act(w: Array, margin: int, box: Box, moved: Array, survival: float) -> None
         for s in range(margin, margin + states, LANES):
             before[s + LANE], p[s + LANE] = p[s + LANE], 0.0
         for alive in range(shared(released if survival >= 1 else 0), shared(released) + 1):
-            chance, shift = _binomial(alive, released, survival), shared((alive - removed) * stride)
+            chance = math.exp(binomial_log_chance(alive, released, survival))
+            shift = shared((alive - removed) * stride)
             for s in range(0, states * (chance > 1e-14), LANES):
                 if s + LANE < states and removed <= box.sizes[s + LANE, i] <= top + removed - alive:
                     p[margin + shift + s + LANE] += chance * before[margin + s + LANE]
@@ -281,20 +326,8 @@ def _jump(
         then[s + LANE] = arrived if s + LANE < window[1] else 0.0
 
 
-def _binomial(hits: float, tries: float, chance: float) -> float:
-    if hits > tries or chance >= 1 or chance <= 0:
-        return 1.0 if hits == tries * chance else 0.0
-    ways = math.lgamma(tries + 1) - math.lgamma(hits + 1) - math.lgamma(tries - hits + 1)
-    return math.exp(ways + hits * math.log(chance) + (tries - hits) * math.log1p(-chance))
-
-
-def _chance(data: Panel, row: int, i: int, n: float, values: Array) -> float:
-    count, fraction = data.counts[row, i], data.fraction[row, i] * values[DETECTED]
-    if data.observation == BINOMIAL:
-        return _binomial(count, n, fraction)
-    log_p = count * math.log(fraction * n) - fraction * n
-    if values[SCATTER]:
-        log_p = survey_update(
-            (n, 0.0, 0.0), count, fraction, data.observation, values[SCATTER], 0.0
-        )[0]
-    return math.exp(log_p - data.log_factorial[row, i]) if n else count == 0
+def _chance(channel: Channel, survey: Survey, sizes: Array) -> float:
+    seen = 0.0
+    for i in channel.members:
+        seen += sizes[i]
+    return math.exp(channel.family.log_density(seen, survey))

@@ -1,8 +1,13 @@
-"""The moment filter of any model: the linear noise approximation between surveys.
+"""The moment filter of any model: a fast, approximate likelihood.
 
-It follows a central path, and around it two covariances of x = log(n + unit): that from the
-environment and the start, and that from births and deaths. It is poor near zero, and where the
-size's law has two humps.
+Between surveys, the linear noise approximation carries a central path and the covariances around it
+(`propagation.py`). At a survey, the size that it sees is given a law with those moments
+(`sums.py`). The survey's family returns
+
+    p(count) = sum over sizes of p(count | size) p(size),
+
+and the moments of the size given the count. The likelihood is the product of the p(count). It is
+poor near zero, and where the size's law has two humps.
 """
 
 import math
@@ -10,80 +15,69 @@ import math
 import numpy as np
 
 from popfate.arrays import Array
-from popfate.closed_form.data import LOGNORMAL
-from popfate.closed_form.published import poisson_of_gaussian
 from popfate.dynamics.generations import generations
-from popfate.dynamics.linear_noise import LARGEST, VECTORS, scratch
-from popfate.dynamics.process import (
-    BASELINE,
-    DETECTED,
-    ENVIRONMENT,
-    GENERATION,
-    READING_SD,
-    SCATTER,
-    SURVIVAL,
-    TIME,
-    Process,
-)
+from popfate.dynamics.layout import ENVIRONMENT, GENERATION, SCATTER, SURVIVAL, TIME
+from popfate.dynamics.linear_noise import VECTORS, scratch
+from popfate.dynamics.process import Process
 from popfate.dynamics.threads import in_chunks
-from popfate.filters.conditions import exposure, first_size, set_conditions
+from popfate.filters.channels import Channel
+from popfate.filters.conditions import exposure, first_size, set_conditions, surveys_at
 from popfate.filters.panel import RELEASED, REMOVED, Panel
 from popfate.filters.propagation import (
-    CARRY,
-    DRIFTED,
+    DEMOGRAPHIC,
+    ENVIRONMENTAL,
+    MEMORY,
     PAIRED,
-    SHOCKED,
-    SO_FAR,
-    carry,
     next_generation,
     propagate,
 )
-from popfate.filters.slopes import REGRESSION, Slopes, add_survey, empty_slopes, survey_in_x
+from popfate.filters.slopes import Slopes, add_survey, empty_slopes, survey_in_x
+from popfate.filters.sums import (
+    FLOOR,
+    Members,
+    condition_on,
+    covariance_with,
+    gradient,
+    set_size,
+    size_of,
+    variance_of,
+)
 from popfate.lanes.kernels import Kernel, blocks_of, from_lanes, into_lanes, per_lane
 from popfate.lanes.primitives import local, shared
-from popfate.observations.mixture import Size, survey_update
-from popfate.observations.updates import reading_update
+from popfate.observations.family import Observation, Size, Survey
+from popfate.observations.summing import update_by_summing
 
 # The last axis of a trace: a `Size` before the survey, one after it, its log-probability,
 # and the share of a departure in x at the row before that is carried to this one.
 BEFORE, AFTER, LOG_P, CARRIED = slice(0, 3), slice(3, 6), 6, 7
-# Sizes are held above this many units, so that every count has some probability.
-FLOOR = 1e-9
-_WIDEST, _NUDGE = 16.0, 1e-5
+_NUDGE = 1e-5  # of log size, for a survey's score
 
 
 def moment_filter(
-    process: Process,
-    panel: Panel,
-    values: Array,
-    rows: Array | None = None,
-    published: bool = False,
+    process: Process, panel: Panel, values: Array, rows: Array | None = None
 ) -> tuple[Array, Array]:
-    """Each draw's log-likelihood, and its trace at `rows`: draw by row by species by moment.
-
-    If `published`, no survey updates the size, as in Palamara et al. (2016), eq. 9.
-    """
-    rows, species = np.arange(0) if rows is None else rows, panel.counts.shape[1]
+    """Return each draw's log-likelihood, and its trace: draw by `rows` by tracked size by moment."""
+    rows = np.arange(0) if rows is None else rows
     slots, blocks = np.full(panel.time.size, -1), blocks_of(len(values))
     slots[rows] = np.arange(rows.size)
     given, out = into_lanes(values), per_lane(blocks)
-    trace = per_lane(blocks, rows.size, species, CARRIED + 1)
+    trace = per_lane(blocks, rows.size, len(panel.tracked), CARRIED + 1)
 
     def work(first: int, stop: int) -> None:
-        _filter(process, panel, given, published, slots, first, stop, out, trace, None)
+        _filter(process, panel, given, slots, first, stop, out, trace, None)
 
     in_chunks(work, blocks, size=max(10_000 // panel.counts.size, 1))
-    found = from_lanes(out, len(values))
-    return np.where(np.isnan(found), -np.inf, found), from_lanes(trace, len(values))
+    logs = from_lanes(out, len(values))
+    return np.where(np.isnan(logs), -np.inf, logs), from_lanes(trace, len(values))
 
 
 def filter_with_slopes(process: Process, panel: Panel, values: Array) -> tuple[Array, Array, Array]:
-    """On one thread. Also `own` and `shared` of `Slopes`, by draw."""
+    """Return the log-likelihoods, and `own` and `shared` of `Slopes`. It uses one thread."""
     blocks, no_rows = blocks_of(len(values)), np.full(panel.time.size, -1)
-    out, slopes = per_lane(blocks), empty_slopes(panel, blocks)
-    _filter(process, panel, into_lanes(values), False, no_rows, 0, blocks, out, None, slopes)
-    found, own, common = (from_lanes(one, len(values)) for one in (out, *slopes[:2]))
-    return found, own, common
+    out, slopes = per_lane(blocks), empty_slopes(process, panel, blocks)
+    _filter(process, panel, into_lanes(values), no_rows, 0, blocks, out, None, slopes)
+    logs, own, common = (from_lanes(one, len(values)) for one in (out, *slopes[:2]))
+    return logs, own, common
 
 
 @Kernel
@@ -91,7 +85,6 @@ def _filter(
     p: Process,
     data: Panel,
     all_values: Array,
-    published: bool,
     slots: Array,
     first_block: int,
     stop: int,
@@ -104,52 +97,49 @@ def _filter(
         values, total = all_values[block], 0.0
         for series in range(data.start_time.size):
             time, first = data.start_time[series], data.rows[series]
-            _start(p, data, series, n, values, w, s)
+            for i in range(n.size):
+                _restart(p, n, w, i, first_size(data, series, i, values), s)
             for row in range(first, data.rows[series + 1]):
                 for i in range(n.size):
-                    w[VECTORS, SO_FAR, i] = w[VECTORS, PAIRED, i] = 1.0
+                    w[VECTORS, MEMORY, i] = w[VECTORS, PAIRED, i] = 1.0
                 if row > first:
                     total += _act(p, data, row - 1, n, values, w, s)
                 if data.time[row] > time:
                     _move(p, data, series, row, time, n, values, w, s)
                     time = data.time[row]
-                for i in range(n.size):
-                    before, log_p, count = _size(p, n, w, i), 0.0, data.counts[row, i]
-                    if np.isnan(count):
-                        pass
-                    elif published and (row > first or not data.start_sd[series, i]):
-                        mean = data.fraction[row, i] * values[DETECTED] * before[0]
-                        variance = max(mean**2 * (before[1] + before[2]), 1e-9)
-                        log_p = poisson_of_gaussian(count, mean, variance)
-                    else:
-                        log_p = _survey(p, data, (block, series, row, i), before, n, values, w, s)
-                    if data.observation != LOGNORMAL and count > 0:
-                        log_p -= data.log_factorial[row, i]
-                    if p.discrete:
-                        log_p = _if_unpaired(n, i, count, log_p, w[VECTORS, PAIRED, i])
+                surveys = surveys_at(data, series, row, values)
+                for c in range(len(data.tracked)):
+                    before, log_p = size_of(p, n, w, data.tracked[c]), 0.0
+                    if c < len(surveys):
+                        place = block, series
+                        log_p = _survey(p, data.channels[c], surveys[c], place, before, n, w, s)
                     total += log_p
                     if trace is not None and slots[row] >= 0:
-                        kept = trace[block, slots[row], i]
+                        kept = trace[block, slots[row], c]
                         kept[0], kept[1], kept[2] = before
-                        kept[LOG_P], kept[CARRIED] = log_p, w[VECTORS, SO_FAR, i]
+                        kept[LOG_P], kept[CARRIED] = log_p, w[VECTORS, MEMORY, data.tracked[c][0]]
                 if trace is not None and slots[row] >= 0:
-                    for i in range(n.size):
-                        kept = trace[block, slots[row], i]
-                        kept[3], kept[4], kept[5] = _size(p, n, w, i)
+                    for c in range(len(data.tracked)):
+                        kept = trace[block, slots[row], c]
+                        kept[3], kept[4], kept[5] = size_of(p, n, w, data.tracked[c])
         out[block] = total
 
 
-def _start(
-    p: Process, data: Panel, series: int, n: Array, values: Array, w: Array, s: Slopes | None
+def _restart(
+    p: Process, n: Array, w: Array, i: int, start: tuple[float, float], s: Slopes | None
 ) -> None:
-    for i in range(n.size):
-        for j in range(n.size):
-            w[SHOCKED, i, j] = w[DRIFTED, i, j] = 0.0
-        median, sd = first_size(data, series, i, values)
-        _set(p, n, w, i, (median, sd**2, 0.0))
-        if s is not None:
-            for e in range(s.now.shape[1]):
-                s.now[i, e] = 0.0
+    """Give a compartment this median and log-sd, and no tie to the others."""
+    median, sd = start
+    for j in range(n.size):
+        for matrix in (ENVIRONMENTAL, DEMOGRAPHIC):
+            w[matrix, i, j] = w[matrix, j, i] = 0.0
+    # A known start between two whole numbers is one or the other, at random.
+    part = median - np.floor(median)
+    rounding = part * (1 - part) / median**2 if p.whole and sd == 0 and part > 0 else 0.0
+    set_size(p, n, w, i, (median, sd**2, rounding))
+    if s is not None:
+        for e in range(s.now.shape[1]):
+            s.now[i, e] = 0.0
 
 
 def _move(
@@ -163,7 +153,9 @@ def _move(
     w: Array,
     s: Slopes | None,
 ) -> None:
-    set_conditions(data, series, row, time, values)
+    for i in range(p.species, n.size):  # counters begin each interval at 0
+        _restart(p, n, w, i, (0.0, 0.0), s)
+    set_conditions(data, p.species, series, row, time, values)
     if s is not None:
         for period in range(s.exposures.size):
             s.exposures[period] = exposure(data, series, period, time, data.time[row])
@@ -172,45 +164,64 @@ def _move(
             values[TIME] = time + k * values[GENERATION]
             next_generation(p, n, values, w, s)
     else:
-        spread = survey_spread(p, data, row, values, data.time[row] - time)
+        spread = survey_spread(data, row, values, data.time[row] - time)
         propagate(p, n, values, w, time, data.time[row], spread, s)
 
 
 def _survey(
     p: Process,
-    data: Panel,
-    place: tuple[int, int, int, int],
+    channel: Channel,
+    survey: Survey,
+    place: tuple[int, int],
     before: Size,
     n: Array,
-    values: Array,
     w: Array,
     s: Slopes | None,
 ) -> float:
-    """Update the sizes, and return what `survey_update` does."""
-    block, series, row, i = place
-    count, fraction = data.counts[row, i], data.fraction[row, i] * values[DETECTED]
-    if p.readings:
-        above = (count or data.detection_limit[i]) - values[BASELINE]
-        noise = values[READING_SD], values[SCATTER], count == 0
-        log_p, signal, spread = reading_update(
-            fraction * before[0], before[1] + before[2], above, *noise
-        )
-        _update(p, n, w, i, (signal / fraction, spread, 0.0))
-        return log_p
-    survey, errors = (count, fraction, data.observation), (values[SCATTER], data.detection_limit[i])
-    nudged, log_p, after = 0.0, 0.0, before
-    for k in range(0 if s is None else shared(1), -1, -1):  # one call, since each is compiled in
-        size, nudged = (before[0] * (1 + k * _NUDGE), before[1], before[2]), log_p
-        log_p, after = survey_update(size, *survey, *errors)
-    if s is not None:
-        variance = max(w[SHOCKED, i, i] + w[DRIFTED, i, i], 1e-300)
-        for j in range(n.size):
-            together = w[SHOCKED, j, i] + w[DRIFTED, j, i]
-            s.ends[REGRESSION, j] = 1.0 if j == i else together / variance
-        leans = survey_in_x(p, before, after, survey, errors[0], (nudged - log_p) / _NUDGE)
-        add_survey(s, block, series, i, *leans)
-    _update(p, n, w, i, after)
+    """Update the sizes by one count, if there is one, and return its log-probability."""
+    log_p = 0.0
+    if not np.isnan(survey.count):
+        nudged, after = 0.0, before
+        for k in range(0 if s is None else shared(1), -1, -1):  # one call, as each is compiled in
+            size, nudged = (before[0] * (1 + k * _NUDGE), before[1], before[2]), log_p
+            log_p, after = _update(channel.family, size, survey)
+        if s is not None:
+            leans = survey_in_x(p, channel.family, before, after, survey, (nudged - log_p) / _NUDGE)
+            _update_slopes(p, s, place, n, w, channel.members, leans)
+        condition_on(p, n, w, channel.members, after)
+    if p.discrete and len(channel.members) == 1:
+        i = channel.members[0]
+        log_p = _if_unpaired(n, i, survey.count, log_p, w[VECTORS, PAIRED, i])
+        w[VECTORS, PAIRED, i] = 1.0
     return log_p
+
+
+def _update(family: Observation, size: Size, survey: Survey) -> tuple[float, Size]:
+    if family.update is None:
+        return update_by_summing(family, size, survey)
+    return family.update(size, survey)
+
+
+def _update_slopes(
+    p: Process,
+    s: Slopes,
+    place: tuple[int, int],
+    n: Array,
+    w: Array,
+    members: Members,
+    leans: tuple[float, float, float],
+) -> None:
+    score, information, kept = leans
+    for e in range(s.now.shape[1]):
+        s.spare[0, e] = 0.0
+        for j in members:
+            s.spare[0, e] += gradient(p, n, members, j) * s.now[j, e]
+    add_survey(s, 1 + p.species, place, score, information)
+    variance = max(variance_of(p, n, w, members), 1e-300)
+    for j in range(n.size):
+        gain = 1.0 if members == (j,) else covariance_with(p, n, w, members, j) / variance
+        for e in range(s.now.shape[1]):
+            s.now[j, e] += gain * ((kept - 1) * s.spare[0, e])
 
 
 def _if_unpaired(n: Array, i: int, count: float, log_p: float, paired: float) -> float:
@@ -229,12 +240,14 @@ def _act(
 ) -> float:
     """Remove, and then release. Returns the log chance that there were enough to remove."""
     log_p, survival = 0.0, values[SURVIVAL]
-    for i in range(n.size):
+    for i in range(p.species):
         released, removed = data.moved[row, i, RELEASED], data.moved[row, i, REMOVED]
         if not released + removed:
             continue
         before, left = n[i], n[i] - removed
-        sd = (before + p.unit) * math.sqrt(max(w[SHOCKED, i, i] + w[DRIFTED, i, i], 1e-18))
+        sd = (before + p.unit) * math.sqrt(
+            max(w[ENVIRONMENTAL, i, i] + w[DEMOGRAPHIC, i, i], 1e-18)
+        )
         if removed and left < 6 * sd:  # a normal, cut off below
             z = max((left + p.unit / 2) / sd, -30.0)
             enough = math.erfc(-z / math.sqrt(2)) / 2
@@ -243,60 +256,25 @@ def _act(
         n[i] = max(left, FLOOR * p.unit) + survival * released
         ratio = min((before + p.unit) / (n[i] + p.unit), 5.0)
         for j in range(n.size):
-            for matrix in (SHOCKED, DRIFTED):
+            for matrix in (ENVIRONMENTAL, DEMOGRAPHIC):
                 w[matrix, i, j] *= ratio
                 w[matrix, j, i] *= ratio
-        w[DRIFTED, i, i] += p.whole * released * survival * (1 - survival) / (n[i] + p.unit) ** 2
-        w[VECTORS, SO_FAR, i] *= ratio
+        w[DEMOGRAPHIC, i, i] += (
+            p.whole * released * survival * (1 - survival) / (n[i] + p.unit) ** 2
+        )
+        w[VECTORS, MEMORY, i] *= ratio
         if s is not None:
             for e in range(s.now.shape[1]):
                 s.now[i, e] *= ratio
     return log_p
 
 
-def survey_spread(p: Process, data: Panel, row: int, values: Array, gap: float) -> float:
-    """Roughly the variance of the sharpest log count at `row`, which sets the accuracy needed."""
-    largest = 0.0
-    for i in range(data.counts.shape[1]):
-        if data.counts[row, i] > largest:
-            largest = data.counts[row, i]
-    counted = 1 / (largest + 1) if data.observation != LOGNORMAL else 0.0
+def survey_spread(data: Panel, row: int, values: Array, gap: float) -> float:
+    """Guess the variance of the sharpest log count at `row`, which sets the accuracy needed."""
+    largest, counted = 0.0, 0.0
+    for c in range(len(data.channels)):
+        if data.channels[c].family.whole:
+            if data.counts[row, c] > largest:
+                largest = data.counts[row, c]
+            counted = 1 / (largest + 1)
     return counted + values[SCATTER] ** 2 + values[ENVIRONMENT] ** 2 * gap
-
-
-def _size(p: Process, n: Array, w: Array, i: int) -> Size:
-    centre = max(n[i], FLOOR * p.unit)
-    stretch = (1 + p.unit / centre) ** 2
-    lognormal = min(max(w[SHOCKED, i, i] * stretch, 0.0), _WIDEST)
-    # The variance of births and deaths goes with the mean size, which is above the centre.
-    return centre, lognormal, max(w[DRIFTED, i, i] * stretch, 0.0) * math.exp(-1.5 * lognormal)
-
-
-def _set(p: Process, n: Array, w: Array, i: int, size: Size) -> None:
-    # A species that is absent stays so, where one held at the floor would in time invade.
-    n[i] = min(max(size[0], FLOOR * p.unit), LARGEST) if size[0] or n.size == 1 else 0.0
-    squeeze = (n[i] / (n[i] + p.unit)) ** 2
-    w[SHOCKED, i, i] = size[1] * squeeze
-    w[DRIFTED, i, i] = size[2] * squeeze * math.exp(1.5 * size[1])
-
-
-def _update(p: Process, n: Array, w: Array, i: int, after: Size) -> None:
-    """Species i becomes `after`, and the others follow by regression on it."""
-    before, variance = n[i], w[SHOCKED, i, i] + w[DRIFTED, i, i]
-    if n.size > 1 and before == 0 and after[0] < 3 * FLOOR * p.unit:
-        return
-    if n.size > 1 and variance > 0:
-        old = w[SHOCKED, i, i], w[DRIFTED, i, i]
-        _set(p, n, w, i, after)
-        left = min(math.sqrt((w[SHOCKED, i, i] + w[DRIFTED, i, i]) / variance), 1.0)
-        w[SHOCKED, i, i], w[DRIFTED, i, i] = old
-        moved = math.log((n[i] + p.unit) / (before + p.unit))
-        for j in range(n.size):
-            gain = (w[SHOCKED, j, i] + w[DRIFTED, j, i]) / variance
-            for k in range(n.size):
-                w[CARRY, j, k] = (j == k) - (1 - left) * gain * (k == i)
-            # A regression knows no floor, so it may at most shrink a size tenfold.
-            n[j] = max((n[j] + p.unit) * math.exp(min(gain * moved, 5.0)) - p.unit, n[j] / 10)
-        carry(w, SHOCKED, n.size)
-        carry(w, DRIFTED, n.size)
-    _set(p, n, w, i, after)

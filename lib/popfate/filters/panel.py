@@ -1,4 +1,4 @@
-"""Counts of any number of species and series, laid out for the likelihoods of any model."""
+"""Counts of any number of channels and series, laid out for the filters."""
 
 from typing import NamedTuple
 
@@ -7,14 +7,14 @@ import pandas as pd
 from scipy.special import gammaln
 
 from popfate.arrays import Array
-from popfate.closed_form.data import LOGNORMAL, OBSERVATIONS
+from popfate.filters.channels import Channel, SurveyFormulas, channels_of
+from popfate.models.model import Model
 from popfate.observations.surveys import Surveys
 
 # The sd of the log of a first size that is not known, around what the first count suggests.
 START_SD = 2.0
+# It takes this many different values to show that they are all multiples of one step.
 _FEWEST_STEPS = 5
-
-
 RELEASED, REMOVED = range(2)
 
 
@@ -40,30 +40,50 @@ class Panel(NamedTuple):
     """A row per series and time, and one more for each repeated survey."""
 
     time: Array
-    counts: Array  # row by species; NaN where not surveyed
+    counts: Array  # row by channel; NaN where not surveyed
     fraction: Array
     log_factorial: Array
-    columns: Array  # row by column of the model; each holds until the next row
+    survey_columns: Array  # row by channel by column that the model's surveys read
+    columns: Array  # row by column that its rates read; each holds until the next row
     moved: Array  # row by species by RELEASED and REMOVED, just after the row's survey
     rows: Array  # bounds of each series' rows
     start_time: Array
-    start: Array  # series by species: the size, or its prior's median
+    start: Array  # series by compartment: the size, or its prior's median
     start_sd: Array  # 0 where the size is known
     start_number: Array  # of the series, which finds its own effects
     start_date: Array  # the series' time 0 on the calendar that all share
-    observation: int
-    detection_limit: Array  # by species: a lognormal zero is a value somewhere below this
+    detection_limit: Array  # by channel
+    channels: tuple[Channel, ...]
+    formulas: tuple[SurveyFormulas | None, ...]
+    # The members of each size in a filter's trace: the channels', then other compartments'.
+    tracked: tuple[tuple[int, ...], ...]
     # Where series differ, the values end in this many more. See `conditions.py`.
     effects: int = 0
     edges: Array = np.empty(0)  # of the periods whose shocks all series share
 
     @property
     def compiled_in(self) -> tuple[str, ...]:
-        return ("observation",)
+        return ("channels", "tracked")
 
     @property
     def series(self) -> Array:
         return np.repeat(np.arange(self.start_time.size), np.diff(self.rows))
+
+    @property
+    def compartments(self) -> list[int]:
+        """Where each compartment is among the `tracked` sizes."""
+        return [self.tracked.index((i,)) for i in range(self.start.shape[1])]
+
+    def fewest(self) -> Array:
+        """Row by compartment: the least size that the row's counts allow."""
+        least = np.zeros((self.time.size, self.start.shape[1]))
+        for (family, members, _), seen in zip(
+            self.channels, np.nan_to_num(self.counts).T, strict=True
+        ):
+            if len(members) == 1 and family.whole:
+                shown = seen if family.bounded else seen > 0
+                least[:, members[0]] = np.maximum(least[:, members[0]], shown)
+        return least
 
     def of_series(self, series: int) -> "Panel":
         rows = slice(*self.rows[series : series + 2])
@@ -76,78 +96,121 @@ class Panel(NamedTuple):
         return self._replace(**by_row, **starts, rows=np.array([0, rows.stop - rows.start]))
 
 
-def panel_of(
-    surveys: Surveys,
-    species: Array,
-    known: Array,
-    observation: str,
-    conditions: pd.DataFrame | None = None,
-) -> tuple[Panel, Array]:
-    """The panel, and each survey's row in it.
+class Starts(NamedTuple):
+    sizes: Array  # by species; NaN where the counts must show it
+    at_first_row: bool  # or else at time 0
+    fractions: Array | float = 1.0  # by channel, a guess at those that are fitted
 
-    `species` numbers each survey's, and `known` holds their sizes at time 0, or NaN. `conditions`
-    has a series, a time, the model's columns and any releases and removals, also for times with no
-    survey.
+
+def panel_of(
+    model: Model,
+    surveys: Surveys,
+    channel: Array,
+    starts: Starts,
+    conditions: pd.DataFrame | None = None,
+    survey_columns: Array | None = None,
+    usual: str = "poisson",
+) -> tuple[Panel, Array]:
+    """Return the panel, and each survey's row in it.
+
+    `channel` numbers each survey's. `conditions` has a series, a time, the model's columns and any
+    releases and removals, also for times with no survey. `survey_columns` is survey by column.
     """
-    names = action_names(known.size)
-    series, time, place = _rows(surveys, species, conditions)
-    counts, fraction = np.full((time.size, known.size), np.nan), np.ones((time.size, known.size))
-    counts[place[: species.size], species] = surveys.count
-    fraction[place[: species.size], species] = surveys.fraction
-    kind = OBSERVATIONS.index(observation)
+    (channels, formulas), species = channels_of(model, False, usual), len(model.species)
+    series, time, place = _rows(surveys, channel, conditions)
+    own, shape = (place[: channel.size], channel), (time.size, len(channels))
+    counts, fraction = np.full(shape, np.nan), np.ones(shape)
+    counts[own], fraction[own] = surveys.count, surveys.fraction
+    read = np.ones((*shape, len(model.survey_columns)))
+    if survey_columns is not None:
+        read[own] = survey_columns
     bounds = np.searchsorted(series, np.arange(surveys.series[-1] + 2))
     is_new = np.r_[True, (np.diff(series) != 0) | (np.diff(time) != 0)]
-    columns, moved = np.empty((time.size, 0)), np.zeros((time.size, known.size, 2))
+    columns, moved = np.empty((time.size, 0)), np.zeros((time.size, species, 2))
     if conditions is not None and conditions.shape[1] > 2:
-        listed = conditions.set_axis(place[species.size :]).reindex(
+        listed = conditions.set_axis(place[channel.size :]).reindex(
             np.flatnonzero(is_new)[np.cumsum(is_new) - 1]
         )
-        columns = np.array(
-            listed.drop(columns=["series", "time", *names], errors="ignore"), float, order="C"
-        )
-        moved = actions_in(listed, known.size) * np.r_[is_new[1:], True][:, None, None]
+        columns = np.array(listed[model.columns], float, order="C")
+        moved = actions_in(listed, species) * np.r_[is_new[1:], True][:, None, None]
 
     limit = np.where(counts > 0, counts, np.inf).min(axis=0)
     limit[np.isinf(limit)] = 1.0
-    if kind == LOGNORMAL:  # a zero in coarser steps is a zero in a smaller sample
-        for i, own in enumerate(counts.T):
-            fraction[own == 0, i] *= limit[i] / _steps(time, own, limit[i])
-    seen = np.maximum(counts, limit / 2 if kind == LOGNORMAL else 0.5) / fraction
-    numbers = np.where(np.isnan(seen), time.size, np.arange(time.size)[:, None])
-    first = np.take_along_axis(
-        np.vstack([seen, known * np.nan]), np.minimum.reduceat(numbers, bounds[:-1]), 0
-    )
-    # A species that a series never lists or sees, although others do, was not put in it.
-    never = ~np.logical_or.reduceat(counts > 0, bounds[:-1])
-    absent = np.isnan(first) & ~np.isnan(first).all(axis=0)
-    absent |= never & ~never.all(axis=0) & np.isnan(known) & (known.size > 1)
+    least = np.full(len(channels), 0.5)
+    for c in (c for c, one in enumerate(channels) if not one.family.whole):
+        # A zero in coarser steps is a zero in a smaller sample.
+        fraction[counts[:, c] == 0, c] *= limit[c] / _steps(time, counts[:, c], limit[c])
+        least[c] = limit[c] / 2
+    scaled = [one.family.scaled for one in channels]
+    seen = np.maximum(np.where(scaled, counts, np.sign(counts)), least)
+    first = _first_sizes(seen / (fraction * starts.fractions), bounds, channels, species)
+    unknown = np.isnan(starts.sizes)
+    absent = np.zeros(first.shape, dtype=bool)
+    if model.plainly_counted:
+        # A species that a series never lists or sees, although others do, was not put in it.
+        never = ~np.logical_or.reduceat(counts > 0, bounds[:-1])
+        absent = np.isnan(first) & ~np.isnan(first).all(axis=0)
+        absent |= never & ~never.all(axis=0) & unknown & (species > 1)
+    else:  # one that no count sees starts around the sizes that are seen
+        usual_size = np.fmax.reduce(
+            _first_seen(seen / (fraction * starts.fractions), bounds), axis=1
+        )
+        first = np.where(np.isnan(first), usual_size[:, None], first)
     if moved.any():
-        absent |= from_nothing(series, counts > 0, moved[..., RELEASED]) & np.isnan(known)
-    start = np.where(absent, 0.0, np.where(np.isnan(known), first, known))
+        sees = [[i in one.members for i in range(species)] for one in channels]
+        absent |= (
+            from_nothing(series, (counts > 0) @ np.array(sees), moved[..., RELEASED]) & unknown
+        )
+    start_time = time[bounds[:-1]] * starts.at_first_row
+    for c in (c for c, one in enumerate(model.observed) if one.events):
+        counts[time == start_time[series], c] = np.nan  # they happened before the model starts
+    counters = np.zeros((len(first), len(model.counters)))
+    members = [one.members for one in channels]
+    others = [(i,) for i in range(species + len(model.counters)) if (i,) not in members]
     panel = Panel(
         time,
         counts,
         fraction,
         gammaln(counts + 1),
+        read,
         columns,
         moved,
         bounds,
-        time[bounds[:-1]] * np.isnan(known).all(),
-        np.ascontiguousarray(start),
-        np.ascontiguousarray(START_SD * (np.isnan(known) & ~absent)),
-        np.arange(len(start)),
-        np.zeros(len(start)),
-        kind,
+        start_time,
+        np.hstack([np.where(absent, 0.0, np.where(unknown, first, starts.sizes)), counters]).copy(),
+        np.hstack([START_SD * (unknown & ~absent), counters]).copy(),
+        np.arange(len(first)),
+        np.zeros(len(first)),
         limit,
+        channels,
+        formulas,
+        (*members, *others),
     )
-    return panel, place[: species.size]
+    return panel, own[0]
+
+
+def _first_seen(sizes: Array, bounds: Array) -> Array:
+    """Series by channel: the first of `sizes` that is not NaN, if there is one."""
+    numbers = np.where(np.isnan(sizes), len(sizes), np.arange(len(sizes))[:, None])
+    padded = np.vstack([sizes, np.full(sizes.shape[1], np.nan)])
+    return np.take_along_axis(padded, np.minimum.reduceat(numbers, bounds[:-1]), 0)
+
+
+def _first_sizes(sizes: Array, bounds: Array, channels: tuple[Channel, ...], species: int) -> Array:
+    """Series by species. A count of a sum is shared equally, unless a part has its own count."""
+    seen, first = _first_seen(sizes, bounds), np.full((bounds.size - 1, species), np.nan)
+    for c in sorted(range(len(channels)), key=lambda c: len(channels[c].members)):
+        for i in (i for i in channels[c].members if i < species):
+            share = seen[:, c] / len(channels[c].members)
+            first[:, i] = np.where(np.isnan(first[:, i]), share, first[:, i])
+    return first
 
 
 def _rows(
-    surveys: Surveys, species: Array, conditions: pd.DataFrame | None
+    surveys: Surveys, channel: Array, conditions: pd.DataFrame | None
 ) -> tuple[Array, Array, Array]:
     """Each row's series and time; and the row of each survey, then of each condition."""
-    order, turn = _runs(species, surveys.time, surveys.series)
+    order, turn = _runs(channel, surveys.time, surveys.series)
     keys = np.array([np.empty(order.size), surveys.time, surveys.series])
     keys[0, order] = np.arange(order.size) - np.flatnonzero(turn)[np.cumsum(turn) - 1]  # repeats
     if conditions is not None:

@@ -1,17 +1,22 @@
-"""The moment filter between surveys: a central path, and the covariances of x around it."""
+"""The moment filter between surveys: a central path, and the covariances of x around it.
+
+Each covariance C follows C' = J C + C J^T + Q, with the JACOBIAN J. For the demographic one, Q is
+the NOISE of the events; for the environmental one, it is environment_sd^2 on each log size.
+"""
 
 import math
 
 from popfate.arrays import Array
+from popfate.dynamics.layout import ENVIRONMENT, FEMALES, GENERATION, OVERDISPERSION, TIME
 from popfate.dynamics.linear_noise import (
     FACTOR,
     GOAL,
+    JACOBIAN,
     LARGEST,
     NOISE,
     OTHER_RATES,
     RATES,
     SHIFT,
-    SLOPE,
     TILT,
     VECTORS,
     drift,
@@ -19,36 +24,31 @@ from popfate.dynamics.linear_noise import (
     pace,
 )
 from popfate.dynamics.machine_code import fill_rates
-from popfate.dynamics.process import (
-    ENVIRONMENT,
-    FEMALES,
-    GENERATION,
-    OVERDISPERSION,
-    TIME,
-    Process,
-)
+from popfate.dynamics.process import Process
 from popfate.filters.slopes import EARLY, LATE, Slopes, carry_slopes
 
 # More matrices of the scratch space: the covariance from the environment and the start, that from
 # births and deaths, and what each gained at a step's start.
-SHOCKED, DRIFTED, _SHOCKS, _EVENTS, CARRY, _SPARE, _NOW = range(VECTORS + 1, VECTORS + 8)
+ENVIRONMENTAL, DEMOGRAPHIC, _SHOCKS, _EVENTS, TRANSITION, _SPARE, _NOW = range(
+    VECTORS + 1, VECTORS + 8
+)
 # Rows that only particles need otherwise: the share of a departure that is left since the last
 # row, and the chance that every generation since then had both sexes.
-SO_FAR, PAIRED = GOAL, TILT
+MEMORY, PAIRED = GOAL, TILT
 _NUDGE = 1e-3
 
 
 def carry(w: Array, matrix: int, species: int) -> None:
-    """M becomes C M C', with C in w[CARRY]."""
+    """M becomes C M C', with C in w[TRANSITION]."""
     if species == 1:
-        w[matrix, 0, 0] *= w[CARRY, 0, 0] ** 2
+        w[matrix, 0, 0] *= w[TRANSITION, 0, 0] ** 2
         return
     for source, target in ((matrix, _SPARE), (_SPARE, matrix)):
         for i in range(species):
             for j in range(species):
                 total = 0.0
                 for k in range(species):
-                    total += w[CARRY, i, k] * w[source, k, j]
+                    total += w[TRANSITION, i, k] * w[source, k, j]
                 w[target, j, i] = total
 
 
@@ -71,8 +71,10 @@ def propagate(
             if s is not None:
                 s.ends[EARLY, i] = n[i] / (n[i] + p.unit)
             for j in range(species):
-                w[_SHOCKS, i, j] = (i == j) * shocks * (n[i] / (n[i] + p.unit)) ** 2
-                w[_EVENTS, i, j], w[_NOW, i, j] = w[NOISE, i, j], w[SLOPE, i, j]
+                w[_SHOCKS, i, j] = (
+                    (i == j and i < p.species) * shocks * (n[i] / (n[i] + p.unit)) ** 2
+                )
+                w[_EVENTS, i, j], w[_NOW, i, j] = w[NOISE, i, j], w[JACOBIAN, i, j]
         if p.timed:
             values[TIME] = time + h / 2
             linearise(p, n, values, w, False)
@@ -81,15 +83,15 @@ def propagate(
         linearise(p, n, values, w, time < stop)
         _transition(w, species, h)
         for i in range(species):
-            w[VECTORS, SO_FAR, i] *= w[CARRY, i, i]
+            w[VECTORS, MEMORY, i] *= w[TRANSITION, i, i]
             if s is not None:
                 s.ends[LATE, i] = n[i] / (n[i] + p.unit)
             for j in range(species):
-                w[_NOW, i, j] = (i == j) * shocks * (n[i] / (n[i] + p.unit)) ** 2
+                w[_NOW, i, j] = (i == j and i < p.species) * shocks * (n[i] / (n[i] + p.unit)) ** 2
         if s is not None:
-            carry_slopes(s, w[CARRY], species, h, False)
-        _gather(w, SHOCKED, _SHOCKS, _NOW, species, h)
-        _gather(w, DRIFTED, _EVENTS, NOISE, species, h)
+            carry_slopes(p, s, w[TRANSITION], h)
+        _gather(w, ENVIRONMENTAL, _SHOCKS, _NOW, species, h)
+        _gather(w, DEMOGRAPHIC, _EVENTS, NOISE, species, h)
 
 
 def _transition(w: Array, species: int, h: float) -> None:
@@ -98,14 +100,14 @@ def _transition(w: Array, species: int, h: float) -> None:
     own = w[VECTORS, SHIFT]
     for i in range(species):
         for j in range(species):
-            w[_NOW, i, j] = (w[_NOW, i, j] + w[SLOPE, i, j]) * h / 2
+            w[_NOW, i, j] = (w[_NOW, i, j] + w[JACOBIAN, i, j]) * h / 2
         own[i], w[_NOW, i, i] = math.exp(min(w[_NOW, i, i], 10.0) / 2), 0.0
     for i in range(species):
         for j in range(species):
             total = (i == j) + w[_NOW, i, j]
             for k in range(species):
                 total += w[_NOW, i, k] * w[_NOW, k, j] / 2
-            w[CARRY, i, j] = own[i] * total * own[j]
+            w[TRANSITION, i, j] = own[i] * total * own[j]
 
 
 def _gather(w: Array, matrix: int, early: int, late: int, species: int, h: float) -> None:
@@ -138,24 +140,26 @@ def next_generation(p: Process, n: Array, values: Array, w: Array, s: Slopes | N
         _means(p, n, values, v[OTHER_RATES])
         n[j] = size
         for i in range(species):
-            w[CARRY, i, j] = (v[OTHER_RATES, i] - v[RATES, i]) / ((v[RATES, i] + p.unit) * _NUDGE)
-    carry(w, SHOCKED, species)
-    carry(w, DRIFTED, species)
+            w[TRANSITION, i, j] = (v[OTHER_RATES, i] - v[RATES, i]) / (
+                (v[RATES, i] + p.unit) * _NUDGE
+            )
+    carry(w, ENVIRONMENTAL, species)
+    carry(w, DEMOGRAPHIC, species)
     for i in range(species):
         mean = min(v[RATES, i], LARGEST)
         early, late = n[i] / (n[i] + p.unit), mean / (mean + p.unit)
-        w[SHOCKED, i, i] += values[ENVIRONMENT] ** 2 * values[GENERATION] * late**2
-        w[DRIFTED, i, i] += p.whole * (1 + values[OVERDISPERSION]) * late / (mean + p.unit)
+        w[ENVIRONMENTAL, i, i] += values[ENVIRONMENT] ** 2 * values[GENERATION] * late**2
+        w[DEMOGRAPHIC, i, i] += p.whole * (1 + values[OVERDISPERSION]) * late / (mean + p.unit)
         if females:
-            w[DRIFTED, i, i] += _mothers(max(n[i], 2.0), females)[1] * late**2
+            w[DEMOGRAPHIC, i, i] += _mothers(max(n[i], 2.0), females)[1] * late**2
             # A centre of 1 may stand for sizes above it.
             v[PAIRED, i] *= _mothers(max(n[i], 1.03), females)[2]
-        v[SO_FAR, i] *= w[CARRY, i, i]
+        v[MEMORY, i] *= w[TRANSITION, i, i]
         n[i] = mean
         if s is not None:
             s.ends[EARLY, i], s.ends[LATE, i] = early, late
     if s is not None:
-        carry_slopes(s, w[CARRY], species, values[GENERATION], True)
+        carry_slopes(p, s, w[TRANSITION], values[GENERATION])
 
 
 def _means(p: Process, n: Array, values: Array, out: Array) -> None:

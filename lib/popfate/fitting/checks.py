@@ -2,78 +2,59 @@
 
 import numpy as np
 import pandas as pd
-from scipy.special import betainc, chdtr, ndtr, ndtri
+from scipy.special import chdtr, ndtr, ndtri
 
 from popfate.arrays import Array
-from popfate.closed_form.data import BINOMIAL, LOGNORMAL
-from popfate.dynamics.process import BASELINE, DETECTED, FEMALES, READING_SD, SCATTER
 from popfate.filters.moment import BEFORE
 from popfate.fitting.problem import Problem
+from popfate.fitting.sizes import draw_sizes
 
 # For each of four tests, so that a right model is warned about in at most 2% of data sets.
 _FALSE_ALARM = 0.005
-_FEWEST = 5
+_FEWEST = 5  # residuals, for a test to have any power
+_SIMULATED = 200  # counts for each survey, where its family gives no distribution function
 
 
 def residuals(problem: Problem, point: Array, random: np.random.Generator) -> Array:
-    """Each survey's randomised quantile residual (Dunn & Smyth 1996), at one point.
+    """Find each survey's randomised quantile residual (Dunn & Smyth 1996), at one point.
 
     Independent standard normals if the model is right; NaN for a survey that sets the start.
     """
-    panel, surveys, species = problem.panel, problem.counts.surveys, problem.counts.species
-    centre, lognormal, gamma = problem.trace(point[None])[0, problem.rows, species, BEFORE].T
-    values = problem.values(point[None])[0]
-    spread = lognormal + values[SCATTER] ** 2
-    fraction = panel.fraction[problem.rows, species] * values[DETECTED]
-    count, expected, demographic = surveys.count, fraction * centre, np.log1p(gamma)
-
-    def on_log_scale(value: Array, error: Array | float) -> Array:
-        gap = np.log(value / expected) + demographic / 2
-        return ndtr(gap / np.sqrt(spread + demographic + error + 1e-300))
-
-    if values[READING_SD]:
-        error = np.sqrt(values[READING_SD] ** 2 + spread * expected**2)
-        reading = np.maximum(count, panel.detection_limit[species])
-        above = ndtr((reading - values[BASELINE] - expected) / error)
-        below = np.where(count > 0, above, 0.0)
-    elif panel.observation == LOGNORMAL:
-        above = on_log_scale(np.maximum(count, panel.detection_limit[species]), 0.0)
-        below = np.where(count > 0, above, 0.0)
-    else:
-        thinned = fraction * (panel.observation == BINOMIAL)
-        nodes, weights = np.polynomial.hermite_e.hermegauss(31)
-        means = expected * np.exp(np.outer(nodes, np.sqrt(spread)))
-        error = (1 - thinned) / count.clip(1)
-        # Quadrature would step over a count that is far sharper than the lognormal.
-        sharp = (count > 5) & (spread > error + gamma)
-        below, above = (
-            np.where(
-                sharp,
-                on_log_scale(y.clip(0) + 0.5, error),
-                weights @ _count_cdf(y, means, means * gamma - thinned) / weights.sum(),
+    counts, panel = problem.counts, problem.panel
+    surveys, channel = counts.surveys, counts.channel
+    foreseen = problem.trace(point[None])[0, problem.rows, channel, BEFORE]
+    values = problem.space.quantities(point)
+    below, at_most = np.full((2, channel.size), np.nan)
+    for c, family in enumerate(problem.families):
+        if not (
+            own := np.flatnonzero(~np.isnan(panel.counts[problem.rows, c]) & (channel == c))
+        ).size:
+            continue
+        search = counts.search(own)._replace(fraction=panel.fraction[problem.rows[own], c])
+        survey = problem.survey(search, values, surveys.count[own])
+        survey = survey._replace(limit=panel.detection_limit[c])
+        if family.cdf:
+            below[own], at_most[own] = family.cdf(tuple(foreseen[own].T), survey)
+        else:  # by the count's rank among simulated ones
+            sizes = draw_sizes(
+                np.tile(foreseen[own], (_SIMULATED, 1, 1)), problem.process.whole, random
             )
-            for y in (count - 1, count)
-        )
-    found = ndtri((below + random.random(count.size) * (above - below)).clip(1e-15, 1 - 1e-15))
-    if values[FEMALES]:  # the moments are of generations that had both sexes
-        found[count == 0] = np.nan
-    first = pd.Series(species).groupby([surveys.series, species]).cumcount().to_numpy() == 0
-    return np.where(first & (panel.start_sd[surveys.series, species] > 0), np.nan, found)
-
-
-def _count_cdf(count: Array, mean: Array, excess: Array) -> Array:
-    """Negative binomial; or Gaussian, where the count is clearly narrower than a Poisson."""
-    wide = np.maximum(excess, 1e-8)
-    counted = betainc(mean / wide, np.maximum(count + 1, 1), 1 / (1 + wide))
-    narrow = ndtr((count + 0.5 - mean) / np.sqrt((mean * (1 + excess)).clip(1e-12)))
-    return np.where(count < 0, 0.0, np.where(excess < -0.2, narrow, counted))
+            others = family.sample(sizes, survey, random)
+            below[own] = (others < survey.count).sum(axis=0) / (_SIMULATED + 1)
+            at_most[own] = ((others <= survey.count).sum(axis=0) + 1) / (_SIMULATED + 1)
+    z = ndtri((below + random.random(channel.size) * (at_most - below)).clip(1e-15, 1 - 1e-15))
+    if values.get("female_share", 0):  # the moments are of generations that had both sexes
+        z[surveys.count == 0] = np.nan
+    first = pd.Series(channel).groupby([surveys.series, channel]).cumcount().to_numpy() == 0
+    members = np.array([one.members[0] for one in panel.channels])
+    return np.where(first & (panel.start_sd[surveys.series, members[channel]] > 0), np.nan, z)
 
 
 def misfit_warnings(problem: Problem, point: Array, random: np.random.Generator) -> list[str]:
-    counts, found = problem.counts, residuals(problem, point, random)
-    used = np.lexsort((counts.species, counts.surveys.series))
-    used, labels = used[np.isfinite(found[used])], counts.labels
-    z, series, time = found[used], counts.surveys.series[used], counts.surveys.time[used]
+    counts, every = problem.counts, residuals(problem, point, random)
+    used = np.lexsort((counts.channel, counts.surveys.series))
+    used, labels = used[np.isfinite(every[used])], counts.labels
+    z, series, time = every[used], counts.surveys.series[used], counts.surveys.time[used]
     if z.size < _FEWEST:
         return [f"With only {z.size} counts to predict, the model's fit cannot be checked."]
     warnings = []
@@ -90,7 +71,7 @@ def misfit_warnings(problem: Problem, point: Array, random: np.random.Generator)
     elif (
         smaller < _FALSE_ALARM
         and np.mean(z**2) < 0.45
-        and problem.panel.observation not in (BINOMIAL, LOGNORMAL)
+        and all(family.is_sample for family in problem.families)
     ):
         warnings.append(
             "The counts are steadier than random samples would be. If they are complete "

@@ -1,100 +1,37 @@
-"""The one fit: counts and models in; draws, evidence, checks and present sizes out."""
+"""The result of the one fit: draws, evidence, checks, present sizes, and paths ahead."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
-from popfate.arrays import Array
-from popfate.errors import InputError, require_choice, require_whole
+from popfate.arrays import Array, Seed
 from popfate.filters.moment import AFTER
-from popfate.fitting.approximate import SAMPLERS, refined
 from popfate.fitting.checks import misfit_warnings
-from popfate.fitting.correction import Outcome, corrected, uncorrected
-from popfate.fitting.pilot import first_looks
-from popfate.fitting.problem import Problem
+from popfate.fitting.part import Part
+from popfate.fitting.projection import Paths, project
 from popfate.fitting.random_effects import PooledProblem
 from popfate.fitting.sizes import LEVELS, draw_sizes
-from popfate.inference.posterior import Estimate, Posterior, evaluate, resampled
-from popfate.models.model import SPECIAL, Model
-from popfate.progress import progress
+from popfate.inference.posterior import Estimate, Posterior, resampled
+from popfate.models.model import Model
 from popfate.tables.contents.counts import Counts
 
-LIKELIHOODS = ("auto", "exact", "particle", "filter")
-# A model this unlikely under the filter is not worth correcting.
-_NEGLIGIBLE, _FEWEST_DRAWS = 1e-4, 40
-# Below this weight, a model is not worth a Markov chain.
-_MINOR = 0.03
-_SHORT = 200  # rows
-# Effective draws times rows, past which a fit makes do with fewer draws.
-_DRAW_ROWS = 1_000_000
-
-
-class Effort(NamedTuple):
-    effective_size: int = 1000
-    budget: float = 2.2e8  # for the unbiased likelihood, in events
-    likelihood: str = "auto"
-    sampler: str = "auto"
-
-    def checked(self, seed: int, *more_likelihoods: str) -> "Effort":
-        require_choice("--likelihood", self.likelihood, (*LIKELIHOODS, *more_likelihoods))
-        require_choice("--sampler", self.sampler, SAMPLERS)
-        require_whole("--seed", seed)
-        return self
-
-
-@dataclass(frozen=True)
-class Part:
-    """One model's share of a fit."""
-
-    problem: Problem
-    outcome: Outcome
-    weight: float
-
-    @property
-    def posterior(self) -> Posterior:
-        return self.outcome.posterior
-
-    @cached_property
-    def values(self) -> dict[str, Array]:
-        """Every parameter that is not fixed, at each draw."""
-        found = self.problem.space.quantities(self.posterior.draws)
-        return {name: values for name, values in found.items() if np.ndim(values)}
-
-    def sample(self, count: int, random: np.random.Generator) -> dict[str, Array]:
-        return self.columns_at(self.posterior.resample(count, random))
-
-    def columns_at(self, points: Array) -> dict[str, Array]:
-        """Every parameter as a column, with the table's own columns at their means."""
-        problem = self.problem
-        usual = zip(problem.model.columns, problem.panel.columns.mean(axis=0), strict=True)
-        found = SPECIAL | dict(usual) | problem.space.quantities(points)
-        return {name: np.broadcast_to(one, len(points))[:, None] for name, one in found.items()}
-
-    def centre(self, random: np.random.Generator) -> Array:
-        """The posterior's mean; or a good draw, where the mean falls between two peaks."""
-        points = np.vstack([self.posterior.mean, self.posterior.resample(15, random)])
-        heights = evaluate(self.problem.density, points[None], np.zeros(1, dtype=np.int64))[0]
-        return points[0 if heights[0] >= np.median(heights) else heights.argmax()]
-
-    def spread(self, name: str) -> float:
-        """The posterior's sd as a share of the prior's, on the scale where that is normal."""
-        place = self.problem.space.names.index(name)
-        return self.posterior.summarise(self.posterior.draws[:, place]).sd
-
-    def estimate(self, name: str, *, median: bool = False) -> Estimate:
-        return self.posterior.summarise(self.values[name], median=median)
+ASKED = "not asked for"
+# The coordinates of a posterior. A parameter with such a name gets a _ after it there.
+_RESERVED = ("chain", "draw", "model_name")
+_NOTICED = 0.05  # the weight from which a model's failure to converge could move the answer
 
 
 @dataclass(frozen=True)
 class Fit:
+    """It never changes, and holds no random generator: what draws at random is given one."""
+
     parts: list[Part]
     log_evidence: float
     refused: dict[str, str]  # why, by the name of each model that cannot produce the counts
-    random: np.random.Generator
     model_names: list[str]  # a model has two parts if its series may be alike or differ
 
     @property
@@ -118,8 +55,47 @@ class Fit:
         ranked = sorted(self.parts, key=lambda part: -part.weight)
         return list(dict.fromkeys(name for part in ranked for name in part.values))
 
+    @property
+    def models(self) -> dict[str, Model]:
+        """As they were fitted, the likeliest first. Of two parts, that whose series differ."""
+        ranked = dict.fromkeys(sorted(self.weights, key=lambda name: -self.weights[name]))
+        for part in sorted(self.parts, key=lambda one: isinstance(one.problem, PooledProblem)):
+            ranked[part.problem.model.name] = part.problem.model
+        return {name: model for name, model in ranked.items() if model}
+
+    @property
+    def species(self) -> list[str]:
+        """By the table's names, where it has a count of each."""
+        model = self.best.problem.model
+        return list(self.counts.kinds if model.plainly_counted else model.species)
+
+    def project(
+        self,
+        times: Array | Mapping[int, Array],
+        *,
+        paths: int,
+        each: int = 1,
+        plan: pd.DataFrame | None = None,
+        steady: bool = False,
+        seed: Seed,
+    ) -> Iterator[Paths]:
+        """Simulate the future of each series in turn.
+
+        Args:
+            times: For all series, or by the number of each one wanted. None is before its last row.
+            paths: How many for each series.
+            each: How many of those share one draw of the parameters and the present size.
+            plan: Releases, removals and columns ahead, laid out like the counts' conditions.
+            steady: Whether the environment stays exactly as variable as it was.
+            seed: With the same one, paths under different plans meet the same luck.
+        """
+        random = np.random.default_rng(seed)
+        if not isinstance(times, Mapping):
+            times = dict.fromkeys(range(len(self.counts.labels)), times)
+        return project(self.shares(paths // each, random), times, each, plan, steady, random)
+
     def draws_of(self, name: str) -> Posterior:
-        """One parameter, over the models that have it. Its values are the draws."""
+        """Pool one parameter over the models that have it. Its values are the draws."""
         parts = [part for part in self.parts if name in part.values]
         weights = np.concatenate([max(p.weight, 1e-300) * p.posterior.weights for p in parts])
         values = np.concatenate([part.values[name] for part in parts])
@@ -129,28 +105,37 @@ class Fit:
         pooled = self.draws_of(name)
         return pooled.summarise(pooled.draws, median=median)
 
-    def samples(self, total: int) -> list[tuple[Model, dict[str, Array]]]:
-        """Each model with its share of `total` draws."""
-        return [(p.problem.model, p.sample(count, self.random)) for p, count in self.shares(total)]
+    def samples(
+        self, total: int, random: np.random.Generator
+    ) -> list[tuple[Model, dict[str, Array]]]:
+        """Give each model its share of `total` draws."""
+        return [
+            (p.problem.model, p.sample(count, random)) for p, count in self.shares(total, random)
+        ]
 
-    def shares(self, total: int) -> list[tuple[Part, int]]:
-        """`total` divided among the parts by weight, leaving out those that get none."""
-        chosen = resampled(np.array([part.weight for part in self.parts]), total, self.random)
+    def shares(self, total: int, random: np.random.Generator) -> list[tuple[Part, int]]:
+        """Divide `total` among the parts by weight, leaving out those that get none."""
+        chosen = resampled(np.array([part.weight for part in self.parts]), total, random)
         return [(self.parts[i], int(n)) for i, n in enumerate(np.bincount(chosen)) if n]
 
-    def posterior(self, size: int = 2000) -> xr.Dataset:
-        """Equally weighted draws, as ArviZ reads them. A parameter is NaN where a model lacks
-        it."""
+    def posterior(self, random: np.random.Generator, size: int = 2000) -> xr.Dataset:
+        """Draw with equal weights, for ArviZ. A parameter is NaN where a model lacks it."""
         columns: dict[str, list[Array]] = {name: [] for name in self.names}
         models = []
-        for part, count in self.shares(size):
-            chosen = resampled(part.posterior.weights, count, self.random)
+        for part, count in self.shares(size, random):
+            chosen = resampled(part.posterior.weights, count, random)
             models += [part.problem.model.name] * count
             for name, column in columns.items():
                 column.append(part.values[name][chosen] if name in part.values else chosen * np.nan)
-        order, dims = self.random.permutation(size), ("chain", "draw")
+        order, dims = random.permutation(size), ("chain", "draw")
         return xr.Dataset(
-            {name: (dims, np.concatenate(column)[None, order]) for name, column in columns.items()},
+            {
+                f"{name}_" if name in _RESERVED else name: (
+                    dims,
+                    np.concatenate(column)[None, order],
+                )
+                for name, column in columns.items()
+            },
             {
                 "chain": [0],
                 "draw": np.arange(size),
@@ -158,27 +143,37 @@ class Fit:
             },
         )
 
-    def counts_cube(self) -> xr.Dataset:
-        """The counts on the scale of the sizes, and the sizes that were fitted to them."""
-        cube = self.counts.as_cube().assign(fitted=self.fitted_sizes())
-        if "share_detected" in self.names:
-            cube["survey_size"] /= self.estimate("share_detected", median=True).estimate
-        if "reading_baseline" in self.best.values:
-            cube["survey_size"] -= (
-                self.best.estimate("reading_baseline").estimate / self.counts.surveys.fraction
-            )
-        return cube
+    def counts_cube(self, random: np.random.Generator) -> xr.Dataset:
+        """Gather the counts on the scale of the sizes, and the sizes that were fitted to them."""
+        return self.scaled_counts().assign(fitted=self._fitted_sizes(random))
 
-    def fitted_sizes(self) -> xr.DataArray:
-        """Quantiles of the true size at each survey, given the counts up to it, by the filter."""
+    def scaled_counts(self) -> xr.Dataset:
+        """Undo each count's fraction and baseline, as the likeliest model estimates them."""
+        counts, best, cube = self.counts, self.best, self.counts.as_cube()
+        values = best.problem.typical | {
+            n: best.estimate(n, median=True).estimate for n in best.values
+        }
+        sizes = np.sign(counts.surveys.count)
+        for c, family in enumerate(best.problem.families):
+            if family.scaled and (own := np.flatnonzero(counts.channel == c)).size:
+                survey = best.problem.survey(counts.search(own), values)
+                inputs = dict(zip(dict(family.inputs), survey.inputs, strict=True))
+                signal = counts.surveys.count[own] - inputs.get("reading_baseline", 0)
+                sizes[own] = signal / survey.fraction.clip(1e-300)
+        return cube.assign(survey_size=cube.survey_size.copy(data=sizes))
+
+    def _fitted_sizes(self, random: np.random.Generator) -> xr.DataArray:
+        """Find quantiles of the true size at each survey, given the counts up to it, by the filter."""
         counts, sizes = self.counts, []
-        for part, count in self.shares(int(np.clip(4e5 / counts.species.size, 40, 400))):
-            trace = part.problem.trace(part.posterior.resample(count, self.random))
-            moments = trace[:, part.problem.rows, counts.species, AFTER]
+        for part, count in self.shares(int(np.clip(4e5 / counts.channel.size, 40, 400)), random):
+            trace = part.problem.trace(part.posterior.resample(count, random))
+            moments = trace[:, part.problem.rows, counts.channel, AFTER]
             each = int(np.clip(1e6 / moments.size, 1, 5))
             whole = part.problem.process.whole
-            sizes.append(draw_sizes(moments.repeat(each, axis=0), whole, self.random))
+            sizes.append(draw_sizes(moments.repeat(each, axis=0), whole, random))
         bands = np.quantile(np.concatenate(sizes), LEVELS, axis=0)
+        problem = self.best.problem
+        bands[:, np.isnan(problem.panel.counts[problem.rows, counts.channel])] = np.nan
         about = {"long_name": "true size, given the counts so far"}
         return xr.DataArray(bands, {"level": LEVELS}, ("level", "survey"), attrs=about)
 
@@ -194,114 +189,26 @@ class Fit:
         }
 
     def _troubles(self) -> list[str]:
-        return [p.posterior.problem for p in self.parts if p.weight > 0.05 and p.posterior.problem]
+        return [
+            p.posterior.problem for p in self.parts if p.weight > _NOTICED and p.posterior.problem
+        ]
 
-    def warnings(self) -> list[str]:
+    def warnings(self, random: np.random.Generator) -> list[str]:
         best, about = self.best, self.best.outcome.correction
-        found = [
+        warnings = [
             f"The fit did not converge ({trouble}), so the intervals may be wrong."
             for trouble in self._troubles()[:1]
         ]
         if not about["corrected"] and about["reason"] != ASKED and best.problem.is_small:
-            found.append(
+            warnings.append(
                 "The answer rests on the moment filter, which is rough at counts this small: "
                 f"{about['reason']}."
             )
-        found += [f"{why} It was given no weight." for why in list(self.refused.values())[:1]]
-        return found + misfit_warnings(best.problem, best.centre(self.random), self.random)
-
-
-ASKED = "not asked for"
+        warnings += [f"{why} It was given no weight." for why in list(self.refused.values())[:1]]
+        return warnings + misfit_warnings(best.problem, best.centre(random), random)
 
 
 def _effective_size(parts: list[Part]) -> float:
     weights = np.array([max(part.weight, 1e-300) for part in parts])
     sizes = np.array([max(part.posterior.effective_size, 1) for part in parts])
     return 1 / max(float((weights / weights.sum()) ** 2 @ (1 / sizes)), 1e-9)
-
-
-def fit_models(problems: Sequence[Problem], effort: Effort, random: np.random.Generator) -> Fit:
-    """Every model is weighted by its evidence, and gets draws and work in proportion."""
-    affordable = max(_DRAW_ROWS // problems[0].panel.time.size, 300)
-    effort = effort._replace(effective_size=min(effort.effective_size, affordable))
-    firsts, refused = first_looks(problems, max(effort.effective_size // 8, 80), random)
-    outcomes: dict[Problem, Outcome] = {}
-    spent = dict.fromkeys(firsts, -1.0)
-    evidence = {k: one.log_evidence for k, one in firsts.items()}
-    # Correcting can move the weights, and a model that gains needs more draws.
-    for _ in range(3):
-        for problem, share in zip(list(evidence), _weights(evidence)[0], strict=True):
-            # The filter may be far off at small counts, but only short tables can be corrected.
-            doubtful = (
-                problem.is_small and problem.panel.time.size < _SHORT and not problem.panel.effects
-            )
-            share = max(share, _NEGLIGIBLE * doubtful)
-            if share > 2.5 * spent[problem]:
-                spent[problem] = max(
-                    share,
-                    _FEWEST_DRAWS / effort.effective_size * (share >= _NEGLIGIBLE),
-                    _NEGLIGIBLE,
-                )
-                try:
-                    outcomes[problem] = _finished(problem, firsts[problem], share, effort, random)
-                except InputError as error:
-                    refused[problem.model.name], spent[problem] = str(error), 1.0
-                    outcomes.pop(problem, None)
-        evidence = {problem: one.posterior.log_evidence for problem, one in outcomes.items()}
-    if not outcomes:
-        raise InputError(next(iter(refused.values())))
-    weights, total = _weights(evidence)
-    parts = [Part(*pair, float(w)) for pair, w in zip(outcomes.items(), weights, strict=True)]
-    kept = sum(_prior_weight(one) for one in outcomes) / sum(map(_prior_weight, problems))
-    names = list(dict.fromkeys(problem.model.name for problem in problems))
-    fitted = {problem.model.name for problem in outcomes}
-    refused = {name: why for name, why in refused.items() if name not in fitted}
-    return Fit(parts, total + float(np.log(kept)), refused, random, names)
-
-
-def _finished(
-    problem: Problem, first: Posterior, share: float, effort: Effort, random: np.random.Generator
-) -> Outcome:
-    wanted = max(int(share * effort.effective_size), _FEWEST_DRAWS)
-    if share < _NEGLIGIBLE:
-        first = _complete(problem, first, _FEWEST_DRAWS, random)
-        return uncorrected(problem, first, "its weight is negligible", random)
-    progress(f"Sampling model {problem.model.name}", 0.0)
-    more = (
-        min(share * effort.effective_size, wanted)
-        if isinstance(problem, PooledProblem)
-        else 2.2 * wanted * len(problem.model.species)
-    )
-    rough = refined(problem, first, int(more), effort.sampler, share < _MINOR, random)
-    rough = _complete(problem, rough, int(1.5 * wanted), random)
-    if effort.likelihood in ("filter", "published"):
-        return uncorrected(problem, rough, ASKED, random)
-    progress(f"Correcting model {problem.model.name} by an unbiased likelihood", 0.5)
-    # More work goes where it costs more, where it matters most, and where it was asked for by name.
-    budget = effort.budget * wanted / effort.effective_size
-    budget *= max(
-        5 if len(problem.model.species) > 1 else 1,
-        min(problem.panel.time.size / 30, 4) * problem.is_small,
-        1 if effort.likelihood == "auto" else 16,
-    )
-    return corrected(problem, rough, effort.likelihood, wanted, budget, random)
-
-
-def _complete(
-    problem: Problem, rough: Posterior, count: int, random: np.random.Generator
-) -> Posterior:
-    return problem.completed(rough, count, random) if isinstance(problem, PooledProblem) else rough
-
-
-def _prior_weight(problem: Problem) -> float:
-    return problem.model.weight or 1.0
-
-
-def _weights(evidence: dict[Problem, float]) -> tuple[Array, float]:
-    """Posterior weights, and the log evidence of all the models together."""
-    if len(evidence) < 2:
-        return np.ones(len(evidence)), float(next(iter(evidence.values()), np.nan))
-    prior = np.array([_prior_weight(problem) for problem in evidence])
-    logs = np.log(prior / prior.sum()) + np.nan_to_num(list(evidence.values()), nan=-1e300)
-    total = np.logaddexp.reduce(logs)
-    return np.exp(logs - total), float(total)

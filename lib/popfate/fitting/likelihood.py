@@ -1,8 +1,10 @@
 """The log-likelihood of one model, by any method that suits it."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from popfate.arrays import Array, Seed
@@ -11,11 +13,12 @@ from popfate.closed_form.exact import exact_likelihood, fit_series
 from popfate.closed_form.filter import filter_likelihood
 from popfate.closed_form.published import published_likelihood
 from popfate.dynamics.draws import key_from
-from popfate.dynamics.process import process_of, value_rows
+from popfate.dynamics.layout import layout_of
+from popfate.dynamics.process import process_of
 from popfate.errors import InputError, require_choice, require_whole
-from popfate.filters.master_equation import box_around, lattice_likelihood
+from popfate.filters.master_equation import box_around, master_equation
 from popfate.filters.moment import moment_filter
-from popfate.filters.panel import Panel, panel_of
+from popfate.filters.panel import Panel, Starts, panel_of
 from popfate.filters.particle import particle_filter
 from popfate.lanes.code import LANES
 from popfate.models.logistic import LogisticForm
@@ -44,20 +47,42 @@ def log_likelihood(
     particles: int = 1000,
     seed: Seed = None,
 ) -> float:
-    """The log-probability of `counts`: one series, or series by time, with NaN where not surveyed.
+    """Return the log-probability of the counts under a model whose parameters are all given.
 
-    `times` and `fraction` may differ by survey. Without `n0`, the size at time 0, each series'
-    first size is inferred. For a model of several species, they are the last axis of `counts`.
+    Args:
+        model: A `Model`, or a one-species model such as `Logistic`.
+        times: Of the surveys: one list for all series, or one time per count.
+        counts: One series, or series by time, with NaN where not surveyed. Where a `Model` has
+            several species, or several entries in `observe`, they are the last axis.
+        n0: The size at time 0. Without it, each series' first size has a vague prior, and the two
+            kinds of model differ by that. For a `Model` it is lognormal around the series' first
+            count over its fraction, with a log-sd of 2. For the others it is a Gamma of shape 1/2
+            around the mean of all first counts, which their closed forms need.
+        fraction: The share of the habitat searched: one number, or one per count.
+        observation: "poisson" or "binomial". A family in the model's `observe` replaces it.
+        method: "exact" (the master equation), "particle", "filter" (moments) or "published".
+        particles: How many, for the method "particle".
+        seed: For the particles.
     """
     require_choice("method", method, (*LIKELIHOODS, "particle"))
     require_choice("observation", observation, ("poisson", "binomial"))
+    if method == "published" and observation != "poisson":
+        raise InputError("The published likelihood is for Poisson surveys. Use filter or exact.")
     if isinstance(model, Model):
-        surveys, species = _by_species(len(model.species), times, counts, fraction)
+        for name in model.survey_columns:
+            raise model.unknown(name, ())
+        surveys, channel = _by_species(len(model.observed), times, counts, fraction)
+        shares = np.array([one.share for one in model.observed])
+        surveys = replace(surveys, fraction=surveys.fraction * shares[channel])
         given = n0 is not None or None not in model.species.values()
         known = model.starting_sizes(n0) if given else np.array([*model.species.values()], float)
         if (surveys.count % 1).any() or (given and surveys.time.min() < 0):
             raise InputError("Counts must be whole numbers, and none may come before the start.")
-        panel = panel_of(surveys, species, known, observation)[0]
+        starts = Starts(known, bool(np.isnan(known).all()))
+        # A time with no count still ends an interval of counted events.
+        blanks = _every_time(surveys, times) if model.counters else None
+        usual = "published" if method == "published" else observation
+        panel = panel_of(model, surveys, channel, starts, blanks, usual=usual)[0]
         return _of_a_file(
             model, panel, method, require_whole("particles", particles, at_least=1), seed
         )
@@ -91,9 +116,15 @@ def _by_species(
     return Surveys(np.unique(series, return_inverse=True)[1], *columns), kind
 
 
+def _every_time(surveys: Surveys, times: ArrayLike) -> pd.DataFrame:
+    rows = np.broadcast_to(times, (surveys.series[-1] + 1, np.shape(times)[-1]))
+    series = np.repeat(np.arange(len(rows)), rows.shape[1])
+    return pd.DataFrame({"series": series, "time": rows.ravel().astype(float)}).dropna()
+
+
 def _of_a_file(model: Model, panel: Panel, method: str, particles: int, seed: Seed) -> float:
-    process = process_of(model)
-    values = value_rows(model, model.fixed_values, 1)
+    process = process_of(model, counting=True)
+    values = layout_of(model).rows(model.fixed_values, 1)
     key = key_from(seed)
     if method == "particle":
         # The mean of several filters has no bias either, and each has a lane to itself.
@@ -103,16 +134,16 @@ def _of_a_file(model: Model, panel: Panel, method: str, particles: int, seed: Se
         )
         return float(np.logaddexp.reduce(each.log_likelihood) - np.log(filters))
     if method != "exact":
-        return float(moment_filter(process, panel, values, published=method == "published")[0][0])
+        return float(moment_filter(process, panel, values)[0][0])
     if model.has("environment_sd") or process.timed:
         raise InputError("With environment_sd or t in the model, use method='particle'.")
     trace = np.nan_to_num(moment_filter(process, panel, values, np.arange(panel.time.size))[1])
     width, before = 6.5, np.nan
     while box := box_around(process, panel, trace, width):
-        found = float(lattice_likelihood(process, panel, box, values, key)[0].log_likelihood[0])
-        if (found == before and width > _WIDE) or abs(found - before) < 1e-7:
-            return found
-        if np.isnan(found):
+        log_p = float(master_equation(process, panel, box, values, key)[0].log_likelihood[0])
+        if (log_p == before and width > _WIDE) or abs(log_p - before) < 1e-7:
+            return log_p
+        if np.isnan(log_p):
             break
-        width, before = 1.4 * width, found
+        width, before = 1.4 * width, log_p
     raise InputError("These populations are too large for the exact likelihood. Use 'particle'.")

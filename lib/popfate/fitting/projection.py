@@ -1,128 +1,164 @@
-"""Paths from each series' last survey on, over the models, their parameters and the present
-size."""
+"""Paths from each series' last row on, over the models, their parameters and the present size."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from popfate.arrays import Array
-from popfate.closed_form.data import BINOMIAL
-from popfate.dynamics.draws import key_from
-from popfate.dynamics.paths import future_sizes
-from popfate.dynamics.process import BASELINE, DETECTED, READING_SD, SCATTER
-from popfate.filters.panel import actions_in
-from popfate.fitting.fit import Fit
+from popfate.filters.panel import action_names
+from popfate.fitting.ensemble import Calendar, Ensemble, Site
+from popfate.fitting.part import Part
+from popfate.fitting.problem import Problem
+from popfate.fitting.random_effects import PooledProblem
 from popfate.fitting.sizes import LEVELS
-from popfate.fitting.surroundings import Surroundings
 from popfate.inference.posterior import resampled
 from popfate.progress import progress
+from popfate.tables.contents.counts import Counts, Search
+
+# Past this many periods, neighbours are joined. Columns get more, as joining overstates their effect.
+_MOST_PERIODS, _MOST_WITH_COLUMNS = 200, 500
+_NO_PLAN = pd.DataFrame({"series": [], "time": []})
 
 
 class Paths(NamedTuple):
     """Of one series. A path with the same number in another series has the same parameters."""
 
-    sizes: Array  # path by time by species
-    lowest: Array
-    scatter: Array  # each path's survey_sd; NaN where its surveys are censuses
-    values: Array  # each path's special parameters
+    times: Array
+    sizes: Array  # path by time by compartment; a counter has the events since the time before
+    lowest: Array  # up to each time
     draw: Array  # which draw of the present each path starts from
+    sources: Sequence[tuple[Problem, Ensemble]]  # of the paths, in their order
 
+    def total(self, members: Sequence[int]) -> Array:
+        return self.sizes[..., list(members)].sum(axis=-1)
 
-def forecast_paths(
-    fit: Fit, times: Sequence[Array], count: int, each: int = 1, future: pd.DataFrame | None = None
-) -> Iterator[Paths]:
-    """`count` paths for each series in turn, at its `times`, none before its last row.
-
-    They come in sets of `each` from one draw. `future` is like the counts' conditions, and may have
-    blanks.
-    """
-    starts, numbers, count, gap = [], [], count // each, fit.counts.scales["gap"]
-    for offset, (part, share) in enumerate(fit.shares(count)):
-        present = part.outcome.present
-        chosen = resampled(present.weights, share, fit.random).repeat(each)
-        points = part.posterior.draws[present.draw[chosen]]
-        starts.append((part, chosen, Surroundings(part.problem, points, times, fit.random)))
-        numbers.append(chosen * len(fit.parts) + offset)
-    draw = np.unique(np.concatenate(numbers), return_inverse=True)[1]
-    census = np.concatenate(
-        [np.full(chosen.size, p.problem.panel.observation == BINOMIAL) for p, chosen, _ in starts]
-    )
-    values = np.vstack([one.values[:, : READING_SD + 1] for *_, one in starts])
-    panel = fit.best.problem.panel
-    nothing = pd.DataFrame({"series": [], "time": []})
-    plans = dict(
-        list((nothing if future is None else future).sort_values("time").groupby("series"))
-    )
-    for series, wanted in enumerate(times):
-        progress(f"Forecasting series {series + 1} of {len(times)}", series / len(times))
-        last, plan = panel.rows[series + 1] - 1, plans.get(series, nothing)
-        plan = plan[plan.time < wanted[-1]] if len(plan) else plan
-        grid = _grid(panel.time[last], np.r_[wanted, plan.time], gap)
-        moved = np.zeros((grid.size, *panel.moved.shape[1:]))
-        moved[0] = panel.moved[last]
-        if len(plan):
-            np.add.at(moved, np.searchsorted(grid, plan.time), actions_in(plan, moved.shape[1]))
-        futures = []
-        for part, chosen, around in starts:
-            sizes, key = part.outcome.present.sizes[chosen, series], key_from(fit.random)
-            columns = around.columns(series, grid, plan)
-            found = future_sizes(
-                part.problem.process, around.values, sizes, grid, key, columns, moved
+    def counted(self, search: Search, random: np.random.Generator) -> Array:
+        """Draw what such a search would find, as path by time."""
+        counts, first = [], 0
+        for problem, ensemble in self.sources:
+            family, members, _ = problem.panel.channels[search.channel]
+            own = slice(first, first := first + len(ensemble.rows))
+            values = {name: one[:, None] for name, one in ensemble.values.items()}
+            timed = search._replace(columns=search.columns | {"t": self.times})
+            survey = problem.survey(timed, values)
+            # Only a table that has zeros shows a limit of detection.
+            has_zeros = (problem.panel.counts[:, search.channel] == 0).any()
+            survey = survey._replace(
+                limit=problem.panel.detection_limit[search.channel] if has_zeros else 0.0,
+                fraction=survey.fraction.clip(max=1 if family.thinning else None),
             )
-            futures.append([one[:, np.searchsorted(grid, wanted)] for one in found])
-        sizes, lowest = (np.concatenate(part) for part in zip(*futures, strict=True))
-        yield Paths(sizes, lowest, np.where(census, np.nan, values[:, SCATTER]), values, draw)
+            sizes = np.nan_to_num(self.sizes[own][..., list(members)].sum(axis=-1))
+            counts.append(family.sample(sizes, survey, random))
+        return np.concatenate(counts).astype(float)
 
 
-def affordable_share(fit: Fit, duration: float) -> float:
+def project(
+    shares: Sequence[tuple[Part, int]],
+    times: Mapping[int, Array],
+    each: int,
+    plan: pd.DataFrame | None,
+    steady: bool,
+    random: np.random.Generator,
+) -> Iterator[Paths]:
+    """Do the work of `Fit.project`, for so many draws of each part."""
+    problem = shares[0][0].problem
+    panel, lasts = problem.panel, problem.panel.rows[1:] - 1
+    end = max(own[-1] + panel.start_date[series] for series, own in times.items())
+    gap, most = problem.counts.scales["gap"], _MOST_PERIODS
+    if any(part.problem.model.columns for part, _ in shares):  # they change from row to row
+        gap, most = min(gap, problem.counts.row_gap), _MOST_WITH_COLUMNS
+    starts = [_Start(part, count, each, (end, gap, most), steady, random) for part, count in shares]
+    numbers = [start.chosen * len(starts) + offset for offset, start in enumerate(starts)]
+    draw = np.unique(np.concatenate(numbers), return_inverse=True)[1]
+    plans = {} if plan is None else dict(list(plan.sort_values("time").groupby("series")))
+    for number, (series, wanted) in enumerate(times.items()):
+        progress(f"Forecasting series {number + 1} of {len(times)}", number / len(times))
+        own, last = plans.get(series, _NO_PLAN), lasts[series]
+        own = own[own.time < wanted[-1]] if len(own) else own
+        if panel.moved[last].any():  # what was done just after the last survey
+            done = dict(
+                zip(action_names(panel.moved.shape[1]), panel.moved[last].ravel(), strict=True)
+            )
+            own = pd.concat([pd.DataFrame(done | {"time": [panel.time[last]]}), own])
+        grid = _grid(panel.time[last], np.r_[wanted, own.time], gap, most)
+        futures = [one.ensemble.run(one.site(series), grid, own, random) for one in starts]
+        places, species = np.searchsorted(grid, wanted), problem.process.species
+        sizes = np.concatenate([future.sizes[:, places] for future in futures])
+        if species < sizes.shape[2]:
+            so_far = np.concatenate([future.sizes[..., species:] for future in futures]).cumsum(
+                axis=1
+            )
+            sizes[..., species:] = np.diff(so_far[:, places], axis=1, prepend=0)
+        lowest = np.concatenate([future.lowest[:, places] for future in futures])
+        yield Paths(wanted, sizes, lowest, draw, [(one.problem, one.ensemble) for one in starts])
+
+
+class _Start:
+    """Draws of one part's parameters, each with the present sizes that go with it."""
+
+    def __init__(
+        self,
+        part: Part,
+        count: int,
+        each: int,
+        reach: tuple[float, float, int],
+        steady: bool,
+        random: np.random.Generator,
+    ) -> None:
+        self.problem, self.present = problem, present = part.problem, part.outcome.present
+        self.chosen = resampled(present.weights, count, random).repeat(each)
+        points = part.posterior.draws[present.draw[self.chosen]]
+        values, panel, change = (
+            problem.space.quantities(points),
+            problem.panel,
+            problem.model.adapt.future_noise,
+        )
+        # Small populations are spared, since their zeros are forecast too often already.
+        if change and change[0] in problem.model.priors and not (steady or problem.is_small):
+            factor = random.lognormal(0, change[1], len(points))
+            values["environment_sd"] = values.get("environment_sd", 0.0) * factor
+        fitted, self.effects = None, None
+        if isinstance(problem, PooledProblem):
+            shared, self.effects = problem.split(points)
+            fitted = panel.edges, shared
+        end, gap, most = reach
+        first = min([(panel.time[panel.rows[1:] - 1] + panel.start_date).min(), *panel.edges[-1:]])
+        step = max(gap, (end - first) / most)
+        calendar = Calendar(first, step, int((end - first) / step) + 2)
+        self.ensemble = Ensemble(
+            problem.model, problem.process, values, len(points), calendar, fitted, random
+        )
+
+    def site(self, series: int) -> Site:
+        panel, sizes = self.problem.panel, self.present.sizes[self.chosen, series]
+        sizes[:, self.problem.process.species :] = 0
+        past = panel.columns[slice(*panel.rows[series : series + 2])]
+        effects = None if self.effects is None else self.effects[:, series]
+        return Site(sizes, past, effects, panel.start_date[series])
+
+
+def affordable_share(counts: Counts, duration: float) -> float:
     """Of the usual number of paths, where each has to go on for thousands of gaps."""
-    return float(np.clip(500 * fit.counts.scales["gap"] / max(duration, 1e-300), 0.1, 1))
+    return float(np.clip(500 * counts.scales["gap"] / max(duration, 1e-300), 0.1, 1))
 
 
-def _grid(start: float, wanted: Array, gap: float) -> Array:
-    """The wanted times, with others between wherever they are much over a gap apart."""
+def _grid(start: float, wanted: Array, gap: float, most: int) -> Array:
+    """List the wanted times, with others between wherever they are much over a gap apart."""
     ends = np.union1d([start], wanted)
-    gap = max(gap, np.ptp(ends) / 200)
+    gap = max(gap, np.ptp(ends) / most)
     parts = np.rint(np.diff(ends) / gap).astype(int)
     pieces = (np.linspace(ends[i], ends[i + 1], parts[i] + 1) for i in np.flatnonzero(parts > 1))
     return np.unique(np.concatenate([ends, *pieces]))
 
 
 def chance_and_error(happens: Array, draw: Array) -> tuple[float, float]:
-    """Over paths, with a Monte Carlo error that allows for paths sharing their start."""
+    """Average over paths, with a Monte Carlo error that allows for paths sharing their start."""
     chance = float(happens.mean())
     return chance, float(np.linalg.norm(np.bincount(draw, happens - chance))) / draw.size
 
 
-def counted(paths: Paths, fit: Fit, fraction: Array) -> Array:
-    """What surveys of `fraction`, by species, would find on each path."""
-    random, sizes = fit.random, np.nan_to_num(paths.sizes)
-    scatter = paths.scatter[:, None, None]
-    fraction = fraction * paths.values[:, DETECTED, None, None]
-    level = fraction * sizes * random.lognormal(0, np.nan_to_num(scatter), sizes.shape)
-    if fit.counts.observation != "lognormal":
-        thinned = (
-            random.binomial(sizes.astype(np.int64), fraction) if np.isnan(scatter).any() else 0
-        )
-        return np.where(np.isnan(scatter), thinned, random.poisson(level.clip(max=1e18))).astype(
-            float
-        )
-    if paths.values[:, READING_SD].any():
-        baseline, sd = paths.values[:, [BASELINE, READING_SD], None, None].swapaxes(0, 1)
-        level = random.normal(level + baseline, sd)
-    panel = fit.best.problem.panel  # only a table that has zeros shows a limit of detection
-    return level * (level >= panel.detection_limit * (panel.counts == 0).any(axis=0))
-
-
-def last_fractions(fit: Fit) -> Array:
-    """Series by species."""
-    counts, found = fit.counts, np.ones(fit.best.problem.panel.start.shape)
-    found[counts.surveys.series, counts.species] = counts.surveys.fraction  # the last one stays
-    return found
-
-
 def quantiles(values: Array) -> Array:
-    """Level by the other axes. Each is one of the values, so those of whole numbers are whole."""
+    """Return level by the other axes. Each is one of the values, so whole numbers stay whole."""
     return np.quantile(np.nan_to_num(values), LEVELS, axis=0, method="inverted_cdf")

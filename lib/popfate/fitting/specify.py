@@ -1,73 +1,187 @@
-"""What a table adds to any model: covariates on growth, and the unknowns that releases bring."""
+"""The model that is really fitted: a file's, with all that the flags and the table add to it."""
 
 import re
-from typing import Any
+from typing import Any, NamedTuple
 
 from popfate.errors import InputError
+from popfate.models.adapt import FORMAT
+from popfate.models.files import catalogue_part
 from popfate.models.model import Model
+from popfate.observations.family import Observation, family_named
 from popfate.tables.contents.counts import Counts
 from popfate.tables.contents.for_models import Driver
 
-# Most searches find most of a small population, but some find very little of it.
-_DETECTION = {"logitnormal": {"median": 0.75, "sd": 1.8}}
+SPREADS = ("capacity_spread", "growth_spread", "shared_sd")
+
+
+class Options(NamedTuple):
+    """What the flags ask for. None leaves a kind of noise as the model has it."""
+
+    environment: bool | None = None
+    scatter: bool | None = None
+    release_survival: bool = False
+    individuals: bool = False  # even if the counts are densities
+    likelihood: str = "auto"
+
+
+def specify(model: Model, counts: Counts, options: Options) -> Model:
+    """Return a model that needs nothing but the table. Specifying it again changes nothing."""
+    families = _families(model, counts, options)
+    whole = options.individuals or model.individuals or any(one.whole for one in families)
+    parameters = {} if model.census and whole else _noises(model, families, options, whole)
+    parameters |= _for_releases(model, counts, options)
+    source = {
+        **model.source,
+        "format": FORMAT,
+        "parameters": {**(model.source.get("parameters") or {}), **parameters},
+        "scales": counts.scales | model.scales,
+        "observe": _observe(model, counts, families),
+    }
+    if whole and not any(one.whole for one in families):
+        source["individuals"] = True
+    if counts.n0 is not None:
+        if len(model.species) > 1:
+            raise InputError("--n0 is for one species. Give starting sizes in the model's file.")
+        source["species"] = dict.fromkeys(model.species, counts.n0)
+    model = _with_covariates(Model(source, model.name), counts)
+    _check_readings(model, families)
+    return model
+
+
+def with_spreads(model: Model, shocks: bool) -> Model:
+    """Add priors on how far series differ, and with `shocks` on the periods that they share."""
+    wanted = zip(SPREADS, (model.adapt.site_capacity, True, shocks), strict=True)
+    return model.given(**_defaults(model, *(name for name, needed in wanted if needed)))
+
+
+def _defaults(model: Model, *names: str) -> dict[str, Any]:
+    """A parameter that the model lists already stays as it is."""
+    return {
+        name: catalogue_part("additions")[name] for name in names if name not in model.parameters
+    }
+
+
+def _families(model: Model, counts: Counts, options: Options) -> list[Observation]:
+    families = []
+    for observed in model.observed:
+        family = family_named(observed.family or counts.observation)
+        if model.census and family.whole and not observed.family:
+            family = family_named("binomial")
+        if model.has("reading_sd") and not family.whole and not family.takes("reading_sd"):
+            family = family_named("instrument")
+        if options.likelihood == "published":
+            family = family_named("published")
+        families.append(family)
+    return families
+
+
+def _observe(model: Model, counts: Counts, families: list[Observation]) -> dict[str, Any]:
+    written, entries = model.source["observe"] if model.declares_observe else {}, {}
+    for observed, family, kind in zip(model.observed, families, counts.kinds, strict=True):
+        entry = dict(written.get(observed.name, {"sees": observed.name}), family=family.name)
+        for name, _ in family.inputs:
+            if name in counts.survey_columns:
+                entry.setdefault(name, name)
+        # A lone entry of this name reads the table's usual count.
+        entries[kind if written or len(families) > 1 else "count"] = entry
+    return entries
+
+
+def _noises(
+    model: Model, families: list[Observation], options: Options, whole: bool
+) -> dict[str, Any]:
+    """Switch on or off the kinds of noise that the flags ask for, and that the surveys can have."""
+    scattered = [
+        family
+        for family, observed in zip(families, model.observed, strict=True)
+        if family.takes("survey_sd") and "survey_sd" not in dict(observed.formulas)
+    ]
+    environment, scatter, adapt = options.environment, options.scatter, model.adapt
+    if needing := [family for family in scattered if not family.whole]:
+        if scatter is False:
+            raise InputError("--observation lognormal needs survey scatter. Drop that flag.")
+        scatter = True
+    elif not scattered and "survey_sd" not in model.used_by_surveys:
+        if scatter:
+            raise InputError(
+                f"--observation {families[0].name} has no survey scatter. Drop that flag."
+            )
+        scatter = False
+    if environment is None and options.likelihood == "exact" and adapt.without_environment:
+        environment = False  # the master equation cannot hold it
+    changes: dict[str, Any] = {}
+    for name, wanted, without in (
+        ("environment_sd", environment, adapt.without_environment),
+        ("survey_sd", scatter, adapt.without_scatter),
+    ):
+        if wanted is False and model.has(name):
+            changes |= {name: 0, **without}
+        elif wanted:
+            changes |= _defaults(model, name)
+    if needing and "survey_sd" not in changes and not model.has("survey_sd"):
+        raise InputError("--observation lognormal needs survey_sd above 0.")
+    return changes if whole else changes | dict(adapt.for_densities)
+
+
+def _check_readings(model: Model, families: list[Observation]) -> None:
+    read = any(family.takes("reading_sd") for family in families)
+    if (model.has("reading_baseline") or model.has("reading_sd")) and not read:
+        raise InputError(
+            f"Model {model.name} reads an instrument, so it needs --observation lognormal, and "
+            "reading_sd above 0."
+        )
+
+
+def _for_releases(model: Model, counts: Counts, options: Options) -> dict[str, Any]:
+    names = []
+    if options.release_survival:
+        if not counts.has("released"):
+            raise InputError("--fit-release-survival needs releases: --column released=NAME.")
+        names.append("release_survival")
+    # Releases are in individuals, so counts can no longer stand for sizes on a scale of their own.
+    unknown = counts.sampled and not counts.fraction_known and not model.used_by_surveys
+    if model.adapt.fit_detection and unknown and (counts.has("released") or counts.has("removed")):
+        names.append("share_detected")
+    return _defaults(model, *names)
 
 
 def effect_names(model: Model, counts: Counts) -> dict[str, tuple[Driver, str]]:
-    """Each effect's parameter, with its covariate and the species that it acts on."""
-    found: dict[str, tuple[Driver, str]] = {}
+    """Name each covariate's effect, and give it with the species that it acts on."""
+    effects: dict[str, tuple[Driver, str]] = {}
     for driver in (one for one in counts.drivers if one.is_covariate):
         for species in model.species:
-            words = f"effect of {driver.label}" + f" on {species}" * (len(model.species) > 1)
-            name = re.sub(r"[^A-Za-z0-9]+", "_", words).strip("_")
-            found[name + f"_{len(found)}" * (name in found)] = driver, species
-    return found
-
-
-def in_programme(model: Model, counts: Counts, release_survival: bool) -> Model:
-    added: dict[str, Any] = {}
-    if release_survival:
-        if not counts.has("released"):
-            raise InputError("--fit-release-survival needs releases: --column released=NAME.")
-        added["release_survival"] = {"uniform": {"low": 0, "high": 1}}
-    # Releases are in individuals, so counts can no longer stand for sizes on a scale of their own.
-    sampled = counts.observation == "poisson" and not counts.fraction_known
-    if model.built_in and sampled and (counts.has("released") or counts.has("removed")):
-        added["share_detected"] = _DETECTION
-    return _with_covariates(with_defaults(model, added), counts)
-
-
-def with_defaults(model: Model, priors: dict[str, Any]) -> Model:
-    """Those that the model lists already stay as they are."""
-    return model.given(**{k: v for k, v in priors.items() if k not in model.parameters})
-
-
-def added_to_growth(model: Model, formula: str, parameters: dict[str, Any]) -> Model | None:
-    """For a model with the built-in term for growth per head; None for any other."""
-    terms = model.source.get("terms") or {}
-    if not (model.built_in and "g" in terms):
-        return None
-    return model.extended(parameters=parameters, terms={"g": f"{terms['g']} + {formula}"})
+            whose = f" on {species}" if len(model.species) > 1 else ""
+            name = re.sub(r"[^A-Za-z0-9]+", "_", f"effect of {driver.label}{whose}").strip("_")
+            effects[f"{name}_{len(effects)}" if name in effects else name] = driver, species
+    return effects
 
 
 def _with_covariates(model: Model, counts: Counts) -> Model:
     """Each adds to growth per head, from zero at its mean."""
     priors, sums = {}, dict.fromkeys(model.species, "0")
+    [(kind, prior)] = catalogue_part("additions")["covariate_effect"].items()
     for name, (driver, species) in effect_names(model, counts).items():
-        values = counts.conditions[driver.name]
-        scale = 0.15 / (float(values.std(ddof=0)) or 1)
-        priors[name] = {"johnson": {"median": 0, "scale": f"{scale!r} / gap", "tails": 1.2}}
-        sums[species] += f" + {name} * ({driver.name} - ({float(values.mean())!r}))"
+        if driver.name not in model.columns:
+            values = counts.conditions[driver.name]
+            scale = float(prior["scale"]) / (float(values.std(ddof=0)) or 1)
+            priors[name] = {kind: prior | {"scale": f"{scale!r} / gap"}}
+            sums[species] += f" + {name} * ({driver.name} - ({float(values.mean())!r}))"
     if not priors:
         return model
-    if len(sums) == 1 and (grown := added_to_growth(model, next(iter(sums.values())), priors)):
-        return grown
+    headers = list(dict.fromkeys(one.header for one in counts.drivers if one.is_covariate))
+    model = Model({**model.source, "covariates": headers}, model.name)
+    if term := model.growth_term:
+        [total] = sums.values()
+        return model.extended(
+            parameters=priors, terms={term: f"{model.source['terms'][term]} + {total}"}
+        )
     if model.discrete:
         means = model.source["next"]
         length = "generation_time" if model.has("generation_time") else 1
         pushed = {n: f"({means[n]}) * exp({length} * ({total}))" for n, total in sums.items()}
         return model.extended(parameters=priors, next=pushed)
     events = {
-        f"{word} of {species} by covariates": {
+        f"{word} of {species} by {' and '.join(headers)}": {
             "change": {species: sign},
             "rate": f"{sign} * {species} * ({total})",
         }

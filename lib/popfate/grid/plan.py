@@ -26,7 +26,9 @@ def code_of(*functions: str) -> list[str]:
     """The source files behind modules, or functions written `module:function`."""
     files = {path for name in functions for path in files_of(name.split(":")[0])}
     if PACKAGE / "models/files.py" in files:
-        files.update(PACKAGE.glob("models/catalogue/*.yaml"))
+        files.update(PACKAGE.glob("models/catalogue/**/*.yaml"))
+    if PACKAGE / "observations/family.py" in files:  # it finds the families by their files
+        files.update(PACKAGE.glob("observations/[!_]*.py"))
     if PACKAGE / "io/pages.py" in files:
         files.update(PACKAGE.glob("io/templates/*.html"))
     return sorted(map(str, files))

@@ -1,6 +1,10 @@
 """Model files on disk: a user's, and the catalogue of built-in ones."""
 
+from collections.abc import Mapping
+from contextlib import suppress
+from functools import lru_cache
 from pathlib import Path
+from string import Template
 from typing import Any
 
 import yaml
@@ -49,3 +53,32 @@ def built_in_file(name: str) -> Path:
             f"{', '.join(built_in_names())}."
         )
     return CATALOGUE / f"{stem}.yaml"
+
+
+@lru_cache(64)
+def catalogue_part(name: str, **constants: Any) -> Mapping[str, Any]:
+    """Read a file of `catalogue/shared`, with each constant in place of its $name."""
+    text = (CATALOGUE / "shared" / f"{name}.yaml").read_text(encoding="utf-8")
+    return yaml.load(Template(text).safe_substitute(constants), _TextLoader)
+
+
+def as_yaml(source: Mapping[str, Any]) -> str:
+    """Write a model as a file that reads back as the same model."""
+    return yaml.safe_dump(
+        _plain(source), sort_keys=False, default_flow_style=None, allow_unicode=True, width=100
+    )
+
+
+def _plain(value: Any) -> Any:
+    """Numbers that were read as text lose their quotes, where that leaves their text as it was."""
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if value is None or isinstance(value, bool):
+        return value
+    for kind in (int, float):
+        with suppress(ValueError):
+            if str(kind(str(value))) == str(value) and str(value)[-1].isdigit():
+                return kind(str(value))
+    return {"null": None, "true": True, "false": False}.get(str(value), str(value))

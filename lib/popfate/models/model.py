@@ -1,7 +1,6 @@
-"""A model is data: its species, its events with their rates, and priors on its parameters."""
+"""A model is data: its species, its events, what surveys see of it, and its priors."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from difflib import get_close_matches
+from collections.abc import Mapping, Sequence
 from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,6 +10,7 @@ import numpy as np
 from popfate.arrays import Array
 from popfate.errors import InputError, require_number, require_whole
 from popfate.io.files import PathLike
+from popfate.models.adapt import migrated, read_adapt
 from popfate.models.files import built_in_file, read_model_file
 from popfate.models.formula import (
     CONSTANTS,
@@ -22,18 +22,12 @@ from popfate.models.formula import (
     parse,
     substituted,
 )
+from popfate.models.observe import Observed, read_observed
+from popfate.models.parameters import SCALES, PriorFormulas, read_parameter
+from popfate.models.sections import constant, entries, is_null, listed, mapping, suggestion, truth
 
 MAX_SPECIES, MAX_EVENTS, MAX_PARAMETERS, MAX_CHANGE = 6, 40, 40, 1000
-PRIORS = {
-    "normal": ("mean", "sd"),
-    "lognormal": ("median", "sd"),
-    "halfnormal": ("scale",),
-    "uniform": ("low", "high"),
-    "logitnormal": ("median", "sd"),
-    "johnson": ("median", "scale", "tails"),
-}
-# What priors may know of the counts.
-SCALES = ("gap", "span", "began", "largest", "typical", "low", "largest_1", "largest_2")
+MAX_OBSERVED, MAX_COMPARTMENTS = 8, 8  # species and counters of events together
 # Parameters that mean something without being in a rate, and their values where a model lacks them.
 SPECIAL = {
     "environment_sd": 0.0,
@@ -51,7 +45,12 @@ SPECIAL = {
     "start_median": 0.0,
     "start_log_sd": 0.0,
 }
-_KEYS = ("about", "weight", "census", "species", "terms", "events", "next", "parameters")
+# What a site adds to growth per head, where sites differ. No file can have this name.
+GROWTH_EFFECT = "the site's growth effect"
+KEYS = (
+    *("format", "about", "weight", "tags", "census", "individuals", "covariates", "species"),
+    *("terms", "events", "next", "parameters", "scales", "observe", "adapt"),
+)
 
 
 class Event(NamedTuple):
@@ -59,28 +58,19 @@ class Event(NamedTuple):
     rate: Formula
 
 
-class PriorFormulas(NamedTuple):
-    kind: str
-    arguments: tuple[Formula, ...]
-
-    def at(self, name: str, scales: Mapping[str, float]) -> list[float]:
-        values = [float(evaluate(one, scales)) for one in self.arguments]
-        for key, value in zip(PRIORS[self.kind], values, strict=True):
-            least = {"mean": None, "low": None, "high": values[0]}.get(key, 0)
-            least = None if (self.kind, key) == ("johnson", "median") else least
-            require_number(f"The prior of {name}: its {key}", value, above=least)
-        if self.kind == "logitnormal" and values[0] >= 1:
-            raise InputError(f"The prior of {name}: its median must be below 1.")
-        return values
-
-
 class Model:
-    """From a mapping laid out as a model file is. See `popfate models`."""
+    """A stochastic model of a population, and of the surveys of it.
+
+    Args:
+        source: A mapping laid out as a model file is. `popfate models NAME` prints one.
+        name: What results and messages call it.
+    """
 
     def __init__(self, source: Mapping[str, Any], name: str = "model") -> None:
-        self.source, self.name = source, name
+        self.name = name
         try:
-            self._read(_mapping(source, "A model", _KEYS))
+            self.source = migrated(mapping(source, "A model", KEYS))
+            self._read(self.source)
         except InputError as error:
             raise InputError(f"Model {name}: {error}") from None
 
@@ -95,7 +85,7 @@ class Model:
         return cls.read(built_in_file(name))
 
     def given(self, **values: Any) -> "Model":
-        """With these parameters changed: each to a number, a formula or a prior."""
+        """Return a copy with these parameters changed: each to a number, a formula or a prior."""
         for name in values.keys() - self.parameters.keys() - SPECIAL.keys():
             raise InputError(
                 f"Model {self.name} has no parameter {name!r}.{suggestion(name, self.parameters)}"
@@ -103,18 +93,13 @@ class Model:
         return self.extended(parameters=values) if values else self
 
     def extended(self, **sections: Mapping[str, Any]) -> "Model":
-        """With entries added to its sections, or replaced."""
+        """Return a copy with entries added to its sections, or replaced."""
         merged = {key: {**(self.source.get(key) or {}), **new} for key, new in sections.items()}
         return Model({**self.source, **merged}, self.name)
 
     def weighing(self, weight: float) -> "Model":
-        """With another prior weight."""
+        """Return a copy with another prior weight."""
         return Model({**self.source, "weight": weight}, self.name)
-
-    @property
-    def built_in(self) -> bool:
-        """Whether it has the built-in models' noise, which adapts to the kind of survey."""
-        return {"noise", "survey_share"} <= self.parameters.keys()
 
     def __repr__(self) -> str:
         free = ", ".join(self.priors) or "none"
@@ -125,18 +110,23 @@ class Model:
             " ".join(source["about"].split()) if isinstance(source.get("about"), str) else ""
         )
         self.weight = require_number(
-            "weight", _constant(source.get("weight", 1), "weight"), at_least=0
+            "weight", constant(source.get("weight", 1), "weight"), at_least=0
         )
-        self.census = str(source.get("census", "")).lower() in ("true", "yes")
+        self.census = truth(source.get("census"), "census")
+        self.individuals = truth(source.get("individuals"), "individuals")
+        self.tags = listed(source.get("tags"), "tags")
+        self.covariates = listed(source.get("covariates"), "covariates")
+        scales = mapping(source.get("scales") or {}, "scales", SCALES)
+        self.scales = {name: constant(text, f"The scale {name}") for name, text in scales.items()}
         self.species = {
-            name: None if _is_null(size) else _start(name, size)
-            for name, size in _entries(source, "species", 1, MAX_SPECIES)
+            name: None if is_null(size) else _start(name, size)
+            for name, size in entries(source, "species", 1, MAX_SPECIES)
         }
         self.parameters = {
-            name: _parameter(name, value)
-            for name, value in _entries(source, "parameters", 0, MAX_PARAMETERS)
+            name: read_parameter(name, value)
+            for name, value in entries(source, "parameters", 0, MAX_PARAMETERS)
         }
-        terms = {n: parse(text, f"The term {n}") for n, text in _entries(source, "terms", 0, 40)}
+        terms = {n: parse(text, f"The term {n}") for n, text in entries(source, "terms", 0, 40)}
         defined = [*self.species, *self.parameters, *terms]
         for name in defined:
             if not NAME.fullmatch(name) or name in ("t", *FUNCTIONS):
@@ -147,12 +137,15 @@ class Model:
                 raise InputError(f"{name} is defined twice, among species, parameters and terms.")
         constants = {name: value for name, value in CONSTANTS.items() if name not in defined}
         self._terms = terms | constants
-        self.discrete = not _is_null(source.get("next"))
+        self.discrete = not is_null(source.get("next"))
         events = self._offspring(source) if self.discrete else source
         self.events = {
             name: self._event(name, entry, terms | constants)
-            for name, entry in _entries(events, "events", 1, MAX_EVENTS)
+            for name, entry in entries(events, "events", 1, MAX_EVENTS)
         }
+        self._written_rates = [event["rate"] for event in events["events"].values()]
+        self.adapt = read_adapt(source.get("adapt"), self.parameters, terms)
+        self.observed = self._observed(source)
         formulas = {k: v for k, v in self.parameters.items() if not isinstance(v, PriorFormulas)}
         self.derived = {
             name: substituted(name, formulas | constants, f"The parameter {name}")
@@ -165,27 +158,46 @@ class Model:
                     + suggestion(unknown, [*self.parameters, *SCALES])
                 )
 
+    def _observed(self, source: Mapping[str, Any]) -> list[Observed]:
+        """Without `observe`, each species has its own count."""
+        events = () if self.discrete else self.events
+        observed = [
+            read_observed(name, entry, self.species, events, self._terms)
+            for name, entry in entries(source, "observe", 0, MAX_OBSERVED)
+        ]
+        self.declares_observe = bool(observed)
+        observed = observed or [Observed(name, (name,)) for name in self.species]
+        self.counters = list(dict.fromkeys(one.events for one in observed if one.events))
+        if len(self.species) + len(self.counters) > MAX_COMPARTMENTS:
+            raise InputError(f"It has over {MAX_COMPARTMENTS} species and counted events together.")
+        alone = [(name,) for name in self.species]
+        # Whether each species has one count of its own, and nothing else is counted.
+        self.plainly_counted = not self.counters and sorted(o.species for o in observed) == sorted(
+            alone
+        )
+        if self.plainly_counted:
+            observed.sort(key=lambda one: alone.index(one.species))
+        return observed
+
     def _offspring(self, source: Mapping[str, Any]) -> dict[str, Any]:
         """A generation is held as one event for each species, whose rate is its next mean size."""
-        if not _is_null(source.get("events")):
+        if not is_null(source.get("events")):
             raise InputError("It has both events and next. Generations overlap, or they do not.")
-        means = _mapping(source["next"], "next", [*self.species])
-        if lacking := [name for name in self.species if _is_null(means.get(name))]:
+        means = mapping(source["next"], "next", [*self.species])
+        if lacking := [name for name in self.species if is_null(means.get(name))]:
             raise InputError(f"next needs a formula for {lacking[0]}.")
         return {"events": {f"next {n}": {"change": {n: 1}, "rate": means[n]} for n in self.species}}
 
     def _event(self, name: str, entry: Any, terms: Mapping[str, Formula]) -> Event:
         where = f"The event {name}"
-        entry = _mapping(entry, where, ("change", "rate"))
-        if lacking := [key for key in ("change", "rate") if _is_null(entry.get(key))]:
+        entry = mapping(entry, where, ("change", "rate"))
+        if lacking := [key for key in ("change", "rate") if is_null(entry.get(key))]:
             raise InputError(f"{where} needs a {lacking[0]}.")
         change = {}
-        for species, step in _mapping(
-            entry["change"], f"{where}'s change", [*self.species]
-        ).items():
+        for species, step in mapping(entry["change"], f"{where}'s change", [*self.species]).items():
             label = f"{where}'s change of {species}"
             change[species] = require_whole(
-                label, _constant(step, label), at_least=-MAX_CHANGE, at_most=MAX_CHANGE
+                label, constant(step, label), at_least=-MAX_CHANGE, at_most=MAX_CHANGE
             )
         if not any(change.values()):
             raise InputError(f"{where} changes nothing.")
@@ -197,6 +209,38 @@ class Model:
         """Event by species."""
         rows = [[e.change.get(name, 0) for name in self.species] for e in self.events.values()]
         return np.array(rows, dtype=float)
+
+    @cached_property
+    def counted(self) -> Array:
+        """Event by counter: 1 where it counts that event."""
+        rows = [[name in counter for counter in self.counters] for name in self.events]
+        return np.array(rows, dtype=float)
+
+    def compartments(self, observed: Observed) -> tuple[int, ...]:
+        """Number the species and the counter that an entry sees."""
+        names = [*self.species, *self.counters]
+        return tuple(names.index(one) for one in (*observed.species, observed.events) if one)
+
+    @property
+    def growth_term(self) -> str:
+        """The term for growth per head, to which covariates and sites add; or nothing."""
+        return self.adapt.growth if len(self.species) == 1 else ""
+
+    @cached_property
+    def rates_with_growth_effect(self) -> list[Formula]:
+        terms = dict(self._terms)
+        if self.growth_term:
+            terms[self.growth_term] = ("+", terms[self.growth_term], GROWTH_EFFECT)
+        return [substituted(parse(text, "A rate"), terms, "A rate") for text in self._written_rates]
+
+    @cached_property
+    def used_by_surveys(self) -> list[str]:
+        return names_in(*(formula for one in self.observed for _, formula in one.formulas))
+
+    @cached_property
+    def survey_columns(self) -> list[str]:
+        """The names in `observe` that only a table can explain."""
+        return [name for name in self.used_by_surveys if name not in ("t", *self.parameters)]
 
     @cached_property
     def used(self) -> list[str]:
@@ -211,7 +255,8 @@ class Model:
     @cached_property
     def priors(self) -> dict[str, PriorFormulas]:
         """Of the free parameters. One that nothing uses, once others are given, is left out."""
-        needed = names_in(*(self.derived.get(name, name) for name in (*self.used, *SPECIAL)))
+        wanted = (*self.used, *self.used_by_surveys, *SPECIAL)
+        needed = names_in(*(self.derived.get(name, name) for name in wanted))
         return {
             name: prior
             for name, prior in self.parameters.items()
@@ -224,7 +269,7 @@ class Model:
 
     def values(self, free: Mapping[str, Any], scales: Mapping[str, float]) -> dict[str, Any]:
         """Every parameter that follows from the free ones."""
-        known = {**scales, **free}
+        known = {**scales, **self.scales, **free}
         return dict(free) | {
             name: evaluate(formula, known)
             for name, formula in self.derived.items()
@@ -240,7 +285,8 @@ class Model:
         """For a model that is to be run with no table."""
         known = self.values({}, {})
         values = SPECIAL | {name: float(value) for name, value in known.items()}
-        wanted = [name for name in self.parameters if name in (*self.used, *SPECIAL)]
+        needed = (*self.used, *self.used_by_surveys, *SPECIAL)
+        wanted = [name for name in self.parameters if name in needed]
         if lacking := [name for name in wanted if name not in known]:
             raise InputError(
                 f"Model {self.name} needs a value for {', '.join(lacking)}: use model.given(...)."
@@ -252,9 +298,11 @@ class Model:
         return values
 
     def unknown(self, name: str, headers: Sequence[str]) -> InputError:
-        event = next(key for key, one in self.events.items() if name in names_in(one.rate))
+        users = {f"the rate of {key}": [one.rate] for key, one in self.events.items()}
+        users |= {f"observe: {one.name}": [f for _, f in one.formulas] for one in self.observed}
+        user = next(key for key, formulas in users.items() if name in names_in(*formulas))
         return InputError(
-            f"Model {self.name}: the rate of {event} uses {name}, which is no species, parameter "
+            f"Model {self.name}: {user} uses {name}, which is no species, parameter "
             f"or column of numbers.{suggestion(name, [*self.species, *self.parameters, *headers])}"
         )
 
@@ -300,7 +348,7 @@ class Model:
     def starting_sizes(self, n0: Any) -> Array:
         """From one size, a list, sizes by name, or else those of the file."""
         if n0 is None or isinstance(n0, Mapping):
-            named = self.species | dict(_mapping(n0 or {}, "n0", [*self.species]))
+            named = self.species | dict(mapping(n0 or {}, "n0", [*self.species]))
             if lacking := [name for name, size in named.items() if size is None]:
                 raise InputError(f"Model {self.name} gives {lacking[0]} no starting size. Give n0.")
             n0 = list(named.values())
@@ -309,55 +357,6 @@ class Model:
         return np.array([require_whole("n0", size) for size in np.ravel(n0).tolist()], dtype=float)
 
 
-def suggestion(name: str, known: Any) -> str:
-    return "".join(f" Did you mean {near}?" for near in get_close_matches(name, list(known), n=1))
-
-
-def _is_null(value: Any) -> bool:
-    return value is None or (isinstance(value, str) and value.lower() in ("", "~", "null"))
-
-
-def _mapping(value: Any, where: str, keys: Sequence[str]) -> Mapping[str, Any]:
-    if not isinstance(value, Mapping):
-        raise InputError(f"{where} must be written as keys and values: {', '.join(keys)}.")
-    for key in map(str, value):
-        if key not in keys:
-            # Between braces, YAML ends a value at a comma.
-            hint = " Put a formula that has a comma in quotes." * (")" in key)
-            raise InputError(f"{where} cannot have {key!r}. It can have {', '.join(keys)}.{hint}")
-    return value
-
-
-def _entries(source: Mapping[str, Any], key: str, least: int, most: int) -> Iterator[Any]:
-    entries = {} if _is_null(source.get(key)) else source[key]
-    if not isinstance(entries, Mapping) or not least <= len(entries) <= most:
-        raise InputError(f"{key} must list from {least} to {most} names, each with its value.")
-    return ((str(name), value) for name, value in entries.items())
-
-
-def _constant(text: Any, where: str) -> float:
-    if names_in(formula := parse(text, where)):
-        raise InputError(f"{where} must be a number.")
-    return float(evaluate(formula, {}))
-
-
 def _start(name: str, size: Any) -> float:
     where = f"The starting size of {name}"
-    return require_number(where, _constant(size, where), at_least=0, at_most=1e15)
-
-
-def _parameter(name: str, value: Any) -> PriorFormulas | Formula:
-    if not isinstance(value, Mapping):
-        return parse(value, f"The parameter {name}")
-    where = f"The prior of {name}"
-    if len(_mapping(value, where, [*PRIORS])) != 1:
-        raise InputError(f"{where} must be one of {', '.join(PRIORS)}.")
-    [(kind, given)] = value.items()
-    if len(_mapping(given, where, PRIORS[kind])) != len(PRIORS[kind]):
-        raise InputError(f"{where} needs {' and '.join(PRIORS[kind])}.")
-    prior = PriorFormulas(kind, tuple(parse(given[key], where) for key in PRIORS[kind]))
-    for unknown in set(used := names_in(*prior.arguments)) - set(SCALES):
-        raise InputError(f"{where} uses {unknown}. It can use only {', '.join(SCALES)}.")
-    if not used:
-        prior.at(name, {})
-    return prior
+    return require_number(where, constant(size, where), at_least=0, at_most=1e15)

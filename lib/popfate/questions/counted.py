@@ -1,31 +1,25 @@
-"""The steps that every question on counts shares: its flags, its models and their fit."""
+"""The steps that every question on counts shares: its models, and notes on their fit."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from popfate.errors import InputError, require_choice, require_number
-from popfate.fitting.fit import Effort, Fit, fit_models
-from popfate.fitting.problem import Problem, suited
-from popfate.fitting.random_effects import pooled
-from popfate.fitting.specify import in_programme
-from popfate.fitting.surroundings import persists
+from popfate.errors import InputError, require_number
+from popfate.fitting.ensemble import persists
+from popfate.fitting.fit import Fit
+from popfate.models.candidates import reweighed
 from popfate.models.files import built_in_names
-from popfate.models.model import SPECIAL, Model, suggestion
+from popfate.models.model import SPECIAL, Model
+from popfate.models.sections import suggestion
 from popfate.questions.result import described
 from popfate.tables.contents.counts import Counts
 
 OneModel: TypeAlias = str | Path | Model
 Models: TypeAlias = OneModel | Sequence[OneModel] | None
 
-# The largest count up to which a model of complete counts joins the default set.
-_FEW = 50
-# Its prior weight where `open`, which otherwise stands in for it, is unlikely.
-CLOSED_GOMPERTZ = 0.12
-POOLS, _MOST_POOLED = ("auto", "full", "partial"), 20_000
+_MANY = 50  # a count too large to be of a few territories
 
 
 def is_file(model: Any) -> bool:
@@ -59,119 +53,25 @@ def chosen_models(given: Models, fix: Mapping[str, float] | None) -> list[Model]
     return models
 
 
-def by_default(models: list[Model], counts: Counts) -> list[Model]:
-    """Those of the default set that suit these counts, with the weights that suit them."""
-    surveys, changed = counts.surveys, {}
-    if counts.observation != "poisson":
-        # A census of zero is the end unless later ones show otherwise; a density has no immigrants.
-        census = counts.observation == "binomial"
-        changed = (
-            {"open": 0.0005, "gompertz": CLOSED_GOMPERTZ}
-            if census
-            else {"open": 0, "gompertz": 0.35}
-        )
-    elif counts.has("released"):  # nobody stocks a site that immigrants reach
-        changed = {"open": 0.01, "gompertz": CLOSED_GOMPERTZ}
-    repeats = surveys.with_repeats_pooled().time.size < surveys.time.size
-    if (
-        changed
-        or repeats
-        or counts.has("removed")
-        or surveys.count.max() > _FEW
-        or (surveys.fraction < 1).any()
-    ):
-        changed["steady"] = 0
-    models = [m.weighing(changed[m.name]) if m.name in changed else m for m in models]
-    return [model for model in models if model.weight]
+def by_default(models: list[Model], counts: Counts, *more_situations: str) -> list[Model]:
+    """Weigh the default set for these counts, by the catalogue's `default.yaml`."""
+    surveys = counts.surveys
+    holds = {
+        "densities": not counts.whole,
+        "census": counts.whole and not counts.sampled,
+        "stocked": counts.has("released"),
+        "harvested": counts.has("removed"),
+        "repeated": surveys.with_repeats_pooled().time.size < surveys.time.size,
+        "searched in part": (surveys.fraction < 1).any(),
+        "many": surveys.count.max() > _MANY,
+    }
+    return reweighed(models, [*(name for name in holds if holds[name]), *more_situations])
 
 
 def _one(model: OneModel) -> Model:
     if isinstance(model, Model):
         return model
     return Model.read(model) if is_file(model) else Model.named(str(model))
-
-
-@dataclass(frozen=True)
-class Fitter:
-    """Densities and biomass have no individuals, and so no demographic noise."""
-
-    observation: str
-    environment: bool | None
-    scatter: bool | None
-    effort: Effort
-    random: np.random.Generator
-    pool: str = "full"
-    release_survival: bool = False
-
-    @classmethod
-    def of(
-        cls,
-        observation: str,
-        environment: bool | None,
-        scatter: bool | None,
-        effort: Effort,
-        seed: int,
-        pool: str = "full",
-        release_survival: bool = False,
-    ) -> "Fitter":
-        effort, random = effort.checked(seed), np.random.default_rng(seed)
-        pool = require_choice("--pool", pool, POOLS)
-        return cls(observation, environment, scatter, effort, random, pool, release_survival)
-
-    def fit(self, models: Sequence[Model], counts: Counts, effort: Effort | None = None) -> Fit:
-        whole, effort = self.observation != "lognormal", effort or self.effort
-        plain = effort.likelihood == "exact" and self.environment is None
-        problems = []
-        for model in models:
-            environment = False if plain and model.built_in else self.environment
-            model = suited(
-                model, self.observation, environment=environment, scatter=self.scatter, whole=whole
-            )
-            model = in_programme(model, counts, self.release_survival)
-            problems.append(Problem(model, counts, whole=whole))
-            if effort.likelihood == "exact" and not problems[-1].has_lattice:
-                raise InputError(
-                    "--likelihood exact needs whole counts, and a model of events with no "
-                    "environmental noise and no t in its rates. Use --likelihood particle."
-                )
-        problems = with_pooling(problems, self.pool, self.environment, effort.likelihood)
-        return fit_models(problems, effort, self.random)
-
-    def settings(self, fit: Fit) -> dict[str, Any]:
-        return {
-            "observation": self.observation,
-            "environment": fit.best.problem.model.has("environment_sd"),
-            "columns": fit.counts.columns,
-            "pool": self.pool,
-        }
-
-
-def with_pooling(
-    alike: list[Problem], pool: str, environment: bool | None, likelihood: str
-) -> list[Problem]:
-    """`auto` weighs each model with its series alike against it with its series differing."""
-    several, plain = len(alike[0].counts.labels) > 1, likelihood in ("exact", "published")
-    if pool == "partial" and plain:
-        raise InputError(f"--pool partial cannot take --likelihood {likelihood}.")
-    if pool == "full" or plain or not several:
-        return alike
-    if alike[0].panel.time.size > _MOST_POOLED:
-        if pool == "auto":
-            alike[0].counts.warnings.append(
-                f"With over {_MOST_POOLED:,} surveys, all series were taken to be alike."
-            )
-            return alike
-        raise InputError(
-            f"Series can differ in tables of up to {_MOST_POOLED:,} surveys. Use --pool full, or "
-            "--by."
-        )
-    differing = [
-        pooled(one, environment is not False)
-        for one in alike
-        if not one.model.census or len(alike) == 1
-        if not one.model.has("reading_sd")  # its series differ by start_log_sd
-    ]
-    return [*alike * (pool == "auto" or not differing), *differing]
 
 
 def programme_notes(fit: Fit) -> list[str]:
@@ -183,10 +83,26 @@ def programme_notes(fit: Fit) -> list[str]:
             "before any sighting starts from nothing."
         )
     if "share_detected" in fit.names:
-        found = fit.estimate("share_detected", median=True)
+        share = fit.estimate("share_detected", median=True)
         notes.append(
             f"No --fraction was given, so the share that a survey finds was fitted: "
-            f"{described(found)}."
+            f"{described(share)}."
+        )
+    if problem.model.counters:
+        notes.append("Events are counted since the row before.")
+        if np.isnan(problem.panel.counts[problem.rows, counts.channel]).any():
+            notes[-1] += (
+                " Those of a series' first row came before the model starts, and were left out."
+            )
+    unseen = (
+        name
+        for i, name in enumerate(problem.model.species)
+        if problem.panel.start_sd[0, i] and not any(i in c.members for c in problem.panel.channels)
+    )
+    if (names := ", ".join(unseen)) and not problem.model.has("start_median"):
+        notes.append(
+            f"Nothing counts {names}, so its first size has a wide prior around the first count. If "
+            "you know it, give it in the model."
         )
     past = problem.panel.of_series(0).columns
     for driver in counts.drivers:
@@ -200,9 +116,13 @@ def programme_notes(fit: Fit) -> list[str]:
     return notes
 
 
-def zero_warning(counts: Counts) -> list[str]:
-    surveys = counts.surveys
-    if counts.observation != "poisson" or surveys.count[surveys.bounds[1:] - 1].all():
+def zero_warning(fit: Fit) -> list[str]:
+    counts, surveys = fit.counts, fit.counts.surveys
+    if (
+        fit.best.problem.model.counters
+        or not counts.sampled
+        or surveys.count[surveys.bounds[1:] - 1].all()
+    ):
         return []
     return [
         "A last count of 0 is taken as a sample, which can miss a few individuals. If it was a "

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from popfate.fitting.fit import Fit
-from popfate.fitting.random_effects import SPREADS, PooledProblem
-from popfate.fitting.specify import effect_names
+from popfate.fitting.random_effects import PooledProblem
+from popfate.fitting.specify import SPREADS, effect_names
 from popfate.questions.result import chance, described
 
 _WORDS = {
@@ -36,9 +36,9 @@ def _pooling(fit: Fit) -> dict[str, Any] | None:
     for entry, effects in zip(series.values(), own.swapaxes(0, 1), strict=True):
         if model.has("capacity_spread"):
             entry["capacity_factor"] = best.posterior.summarise(np.exp(effects[:, 0]), median=True)
-        for species, push in zip(model.species, effects.T[1:], strict=True):
+        for species, effect in zip(model.species, effects.T[1:], strict=True):
             whose = f"_of_{species}" * (len(model.species) > 1)
-            entry[f"extra_growth{whose}"] = best.posterior.summarise(push)
+            entry[f"extra_growth{whose}"] = best.posterior.summarise(effect)
     return {
         "p_differ": min(sum(part.weight for part in parts), 1.0),
         **{name: fit.estimate(name, median=True) for name in SPREADS if name in best.values},

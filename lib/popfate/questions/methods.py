@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from popfate.observations.family import families
 from popfate.version import VERSION
 
 QUESTIONS = {
@@ -32,11 +33,6 @@ _OWN = {
     "survival": "Lifetimes were fitted by maximum likelihood with the distribution of Weibull "
     "(1951), each known to lie between two checks or beyond the last.",
     "design": "Each design was scored on simulated experiments or futures (Gillespie 1977).",
-}
-_SURVEYS = {
-    "poisson": "Poisson samples of",
-    "binomial": "binomial samples, or censuses, of",
-    "lognormal": "lognormal readings of",
 }
 _SAMPLERS = {
     "importance": "importance sampling",
@@ -77,9 +73,11 @@ def methods(analysis: str, answers: Mapping[str, Any]) -> tuple[str, list[str]]:
 
 def _of_the_fit(answers: Mapping[str, Any]) -> list[str]:
     about, observation = answers.get("sampling"), answers["settings"].get("observation")
-    if not isinstance(about, Mapping) or "corrected" not in about or observation not in _SURVEYS:
+    if not isinstance(about, Mapping) or "corrected" not in about or observation not in families():
         return []
-    said = [f"Counts were taken as {_SURVEYS[observation]} a population that changes at random."]
+    said = [
+        f"Counts were taken as {families()[observation].words} a population that changes at random."
+    ]
     if len(models := list(answers.get("models", ()))) > 1:
         said.append(f"The models {', '.join(models)} were averaged by their evidence.")
     elif models:

@@ -7,21 +7,25 @@ import numpy as np
 
 from popfate.arrays import Array
 from popfate.fitting.fit import Fit
+from popfate.fitting.part import Part
 from popfate.inference.posterior import summary_of
+from popfate.models.formula import evaluate
 from popfate.models.model import Model
 from popfate.questions.result import chance, described
 
 OUTCOMES = ("coexistence", "first_wins", "second_wins", "founder_control", "neither_persists")
-_DRAWS = 2000
+_DRAWS, _CHECKED = 2000, 20
 
 
-def outcomes(fit: Fit) -> dict[str, Any]:
-    """Nothing, unless there are two species in steady conditions."""
-    if len(fit.counts.kinds) != 2 or any(part.problem.process.timed for part in fit.parts):
+def outcomes(fit: Fit, random: np.random.Generator) -> dict[str, Any]:
+    """Return nothing, unless there are two separate species in steady conditions."""
+    if len(fit.species) != 2 or any(part.problem.process.timed for part in fit.parts):
+        return {}
+    if any(_one_gives_the_other(part) for part in fit.parts):
         return {}
     scales, whole = fit.counts.scales, fit.best.problem.process.whole
     sizes = np.geomspace(1 if whole else fit.counts.smallest / 1e3, 1e4 * scales["largest"], 300)
-    found = [invasion_rates(model, values, sizes) for model, values in fit.samples(_DRAWS)]
+    found = [invasion_rates(model, values, sizes) for model, values in fit.samples(_DRAWS, random)]
     lives, rates = (np.concatenate(part, axis=1) for part in zip(*found, strict=True))
     # A species that cannot live alone wins nothing, but it may live on the other.
     first, second = rates > 0
@@ -31,10 +35,22 @@ def outcomes(fit: Fit) -> dict[str, Any]:
     return {
         "outcomes": dict(zip(OUTCOMES, np.bincount(which, minlength=5) / which.size, strict=True)),
         "invasion_rates": {
-            name: summary_of(rate.clip(-1e9))
-            for name, rate in zip(fit.counts.kinds, rates, strict=True)
+            name: summary_of(rate.clip(-1e9)) for name, rate in zip(fit.species, rates, strict=True)
         },
     }
+
+
+def _one_gives_the_other(part: Part) -> bool:
+    """Whether either can arise from the other, as one stage of a life cycle does."""
+    model, values = part.problem.model, part.columns_at(part.posterior.draws[:_CHECKED])
+    for i in range(2):
+        others = np.outer([0, 1, 2, 10, 1000], np.arange(2) != i) * 1.0
+        known = {**values, **dict(zip(model.species, others.T, strict=True))}
+        for event, change in zip(model.events.values(), model.changes, strict=True):
+            rates = np.nan_to_num(evaluate(event.rate, known) + np.zeros(len(others)))
+            if change[i] > 0 and (rates[..., 1:] > rates[..., :1].clip(0)).any():
+                return True
+    return False
 
 
 def invasion_rates(model: Model, values: Mapping[str, Array], sizes: Array) -> tuple[Array, Array]:
@@ -63,7 +79,7 @@ def invasion_rates(model: Model, values: Mapping[str, Array], sizes: Array) -> t
 def outcome_lines(fit: Fit, answers: Mapping[str, Any]) -> list[str]:
     if "outcomes" not in answers:
         return []
-    first, second = fit.counts.kinds
+    first, second = fit.species
     words = (
         "they coexist",
         f"only {first} lasts",

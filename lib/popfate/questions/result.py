@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from popfate.inference.posterior import Estimate
+from popfate.models.model import Model
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -23,6 +24,7 @@ class Result(Mapping[str, Any]):
     settings: dict[str, Any]
     notes: Sequence[str] = ()  # how the table was read
     posterior: xr.Dataset | None = None  # of a fit to counts, by chain and draw
+    fitted_models: Mapping[str, Model] = field(default_factory=dict)  # the likeliest first
 
     def _items(self) -> dict[str, Any]:
         return self.answers | {

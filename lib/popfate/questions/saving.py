@@ -11,8 +11,9 @@ from matplotlib.figure import Figure
 
 from popfate.fonts import with_fonts
 from popfate.io.cubes import open_cube, write_cube
-from popfate.io.files import PathLike, write_text
+from popfate.io.files import PathLike, folder_names, write_text
 from popfate.io.rows import as_csv
+from popfate.models.files import as_yaml
 from popfate.questions.drawing import literal
 from popfate.questions.forecast.table import rows
 from popfate.questions.page import Part, write_page
@@ -56,9 +57,13 @@ def render_group(cube_file: PathLike, paths: Sequence[PathLike]) -> None:
 
 
 def save(result: Result, folder: PathLike, *, label: str = "", command: str = "") -> None:
-    """Write JSON, NetCDF, PNG, PDF and HTML files named for the analysis.
+    """Write JSON, NetCDF, PNG, PDF and HTML files named for the analysis, and any fitted models.
 
-    `label` goes on the figure, and the `command` that repeats the analysis on the page.
+    Args:
+        result: Of any analysis.
+        folder: It is made if need be.
+        label: Goes on the figure.
+        command: The one that repeats the analysis, which goes on the page.
     """
     stem, answers = Path(folder, result.analysis), result.to_dict()
     write_text(stem.with_suffix(".json"), json.dumps(answers, indent=2, allow_nan=False) + "\n")
@@ -74,7 +79,23 @@ def save(result: Result, folder: PathLike, *, label: str = "", command: str = ""
         write_text(
             stem.with_suffix(".csv"), as_csv([dict(zip(table, row, strict=True)) for row in cells])
         )
-    mark = "Simulated data. " * (cube.attrs.get("data") == "simulated")
+    _write_models(result, stem)
+    mark = "Simulated data. " if cube.attrs.get("data") == "simulated" else ""
     _save(lambda: plot(result), [stem.with_suffix(kind) for kind in (".png", ".pdf")], mark + label)
     part = Part("", result.lines, answers, stem.with_suffix(".png"))
     write_page(stem.with_suffix(".html"), result.analysis, label, [part], command)
+
+
+def _write_models(result: Result, stem: Path) -> None:
+    """Write the likeliest; and if several were averaged, each of them in a folder."""
+    texts = {
+        name: f"# The model {name!r}, with all that the flags and the counts added to it.\n"
+        "# To fit it again, give it as --model. To use it on other counts, delete `scales`.\n"
+        + as_yaml(model.source)
+        for name, model in result.fitted_models.items()
+    }
+    if texts:
+        write_text(f"{stem}_model.yaml", next(iter(texts.values())))
+    folder = Path(f"{stem}_models")
+    for name, file in folder_names(texts if len(texts) > 1 else ()).items():
+        write_text(folder / f"{file}.yaml", texts[name])

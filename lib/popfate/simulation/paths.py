@@ -8,14 +8,16 @@ from numpy.typing import ArrayLike
 from popfate.arrays import Array, Seed, as_times
 from popfate.dynamics.draws import key_from
 from popfate.dynamics.events import Paths
+from popfate.dynamics.layout import layout_of
 from popfate.dynamics.linear_noise import LARGEST
 from popfate.dynamics.paths import future_sizes
-from popfate.dynamics.process import process_of, value_rows
+from popfate.dynamics.process import process_of
 from popfate.errors import InputError, require_choice, require_number, require_whole
 from popfate.models.birth_death import BirthDeath
 from popfate.models.community import Community
 from popfate.models.model import Model
 from popfate.models.one_species import explosion
+from popfate.observations.family import Survey, family_named
 from popfate.simulation.diffusion import diffusion_sizes
 from popfate.simulation.gillespie import community_sizes_at, sizes_at
 
@@ -32,10 +34,17 @@ def simulate(
     seed: Seed = None,
     method: str = "exact",
 ) -> Array:
-    """Sizes, replicate by time (by species, if there are several), from `n0` at time 0.
+    """Simulate sizes, as replicate by time, and by species if there are several.
 
-    "exact" draws every event, unless there is environmental noise. "diffusion" gives real numbers,
-    at a cost that does not grow with the population, and is poor below some tens of individuals.
+    Args:
+        model: With all of its parameters given.
+        n0: The size at time 0, or one for each species. A `Model` may have its own.
+        times: At which to record the sizes.
+        replicates: How many independent paths.
+        seed: A number or a NumPy generator. None gives new paths at each call.
+        method: "exact" draws every event, unless there is environmental noise. "diffusion" gives
+            real numbers, at a cost that does not grow with the population, and is poor below some
+            tens of individuals.
     """
     replicates = require_whole("replicates", replicates, at_least=1)
     exact = require_choice("method", method, ("exact", "diffusion")) == "exact"
@@ -71,7 +80,7 @@ def _from_file(
         grid = np.union1d(times, np.linspace(0, times[-1], _LEAST_SHOCKS + 1))
         sizes = future_sizes(
             process_of(model),
-            value_rows(model, values, replicates),
+            layout_of(model).rows(values, replicates),
             np.tile(start, (replicates, 1)),
             grid,
             key_from(seed),
@@ -91,14 +100,20 @@ def _from_file(
 def survey(
     sizes: ArrayLike, *, fraction: ArrayLike, observation: str = "poisson", seed: Seed = None
 ) -> Array:
-    """Counts from searching `fraction` of the habitat: one fraction, or one per survey."""
+    """Draw counts of true sizes, in an array of the same shape.
+
+    Args:
+        sizes: Whole numbers, as `simulate` gives them.
+        fraction: The share of the habitat searched: one number, or one per survey.
+        observation: "poisson" for samples; "binomial" if no individual can be counted twice.
+        seed: A number or a NumPy generator. None gives new counts at each call.
+    """
     require_choice("observation", observation, ("poisson", "binomial"))
     n, searched = np.asarray(sizes), np.asarray(fraction, dtype=float)
     if not ((searched > 0) & (searched <= 1)).all():
         raise InputError("fraction must be above 0 and at most 1.")
     if not ((n >= 0) & (n % 1 == 0)).all():
         raise InputError("sizes must be whole numbers, none below 0.")
-    random = np.random.default_rng(seed)
-    if observation == "poisson":
-        return np.asarray(random.poisson(searched * n))
-    return np.asarray(random.binomial(n.astype(np.int64), searched))
+    family = family_named(observation)
+    plain = Survey(np.nan, searched, (0.0,) * len(family.inputs))
+    return np.asarray(family.sample(n, plain, np.random.default_rng(seed)))

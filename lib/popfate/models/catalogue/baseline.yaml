@@ -1,3 +1,4 @@
+format: 2
 about: Logistic, read by an instrument that has a baseline and an error of its own.
 weight: 0
 species: {n: null}
@@ -19,3 +20,11 @@ parameters:
   survey_share: {uniform: {low: 0, high: 1}}
   environment_sd: noise * sqrt((1 - survey_share) / gap)
   survey_sd: noise * sqrt(survey_share)
+adapt: # to flags, and to the kind of survey
+  growth: g # covariates and sites add to this term
+  without_environment: {survey_share: 1} # the noise is then all the survey's
+  without_scatter: {survey_share: 0}
+  for_densities: {turnover: 0} # they have no individuals
+  fit_detection: true # releases are in individuals, so they show what share a count finds
+  future_noise: {of: noise, sd: 0.3} # real environments grow calmer or wilder
+  quick_forecast: true # a forecast needs fewer draws than a parameter's interval does

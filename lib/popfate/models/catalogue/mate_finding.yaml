@@ -1,5 +1,7 @@
+format: 2
 about: Births need a mate, so a lone animal leaves none, and a few decline.
 weight: 0
+tags: [allee_effect, slower_when_rare] # than its growth_rate
 species: {n: null}
 terms:
   others: max(n - 1, 0)
@@ -18,3 +20,10 @@ parameters:
   survey_share: {uniform: {low: 0, high: 1}}
   environment_sd: noise * sqrt((1 - survey_share) / gap)
   survey_sd: noise * sqrt(survey_share)
+adapt: # to flags, and to the kind of survey
+  growth: g # covariates and sites add to this term
+  without_environment: {survey_share: 1} # the noise is then all the survey's
+  without_scatter: {survey_share: 0}
+  fit_detection: true # releases are in individuals, so they show what share a count finds
+  future_noise: {of: noise, sd: 0.3} # real environments grow calmer or wilder
+  quick_forecast: true # a forecast needs fewer draws than a parameter's interval does

@@ -1,3 +1,4 @@
+format: 2
 about: Log size wanders, with no trend and no capacity.
 weight: 0.08
 species: {n: null}
@@ -10,3 +11,11 @@ parameters:
   survey_share: {uniform: {low: 0, high: 1}}
   environment_sd: noise * sqrt((1 - survey_share) / gap)
   survey_sd: noise * sqrt(survey_share)
+adapt: # to flags, and to the kind of survey
+  without_environment: {survey_share: 1} # the noise is then all the survey's
+  without_scatter: {survey_share: 0}
+  for_densities: {turnover: 0} # they have no individuals
+  fit_detection: true # releases are in individuals, so they show what share a count finds
+  site_capacity: false # it has no one capacity in which sites could differ
+  future_noise: {of: noise, sd: 0.3} # real environments grow calmer or wilder
+  quick_forecast: true # a forecast needs fewer draws than a parameter's interval does

@@ -1,3 +1,4 @@
+format: 2
 about: A few territories, all counted, that empty and refill. For counts steadier than samples would be.
 weight: 0.05
 census: true # it sees every individual, whatever --observation says

@@ -1,5 +1,7 @@
+format: 2
 about: As ricker, with each adult's sex drawn at random. With one sex only, there are no young.
 weight: 0
+tags: [allee_effect]
 species: {n: null}
 terms:
   g: growth_rate - max(growth_rate, 0) * n / capacity # growth per head
@@ -16,3 +18,11 @@ parameters:
   survey_share: {uniform: {low: 0, high: 1}}
   environment_sd: noise * sqrt((1 - survey_share) / gap)
   survey_sd: noise * sqrt(survey_share)
+adapt: # to flags, and to the kind of survey
+  growth: g # covariates and sites add to this term
+  without_environment: {survey_share: 1} # the noise is then all the survey's
+  without_scatter: {survey_share: 0}
+  for_densities: {overdispersion: 0} # they have no individuals
+  fit_detection: true # releases are in individuals, so they show what share a count finds
+  future_noise: {of: noise, sd: 0.3} # real environments grow calmer or wilder
+  quick_forecast: true # a forecast needs fewer draws than a parameter's interval does

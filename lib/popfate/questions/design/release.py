@@ -8,13 +8,15 @@ from typing import Any
 import numpy as np
 
 from popfate.errors import InputError, require_number, require_whole
-from popfate.fitting.fit import Effort
+from popfate.fitting.budget import Budget
+from popfate.fitting.fitter import Fitter
 from popfate.fitting.new_site import NewSite, from_a_fit, from_priors
 from popfate.progress import progress
-from popfate.questions.counted import Fitter, Models, chosen_models
+from popfate.questions.counted import Models, chosen_models
 from popfate.questions.design.candidates import MAX_DESIGNS, Goal, Values, ranked
 from popfate.questions.free_growth import newcomer_models
 from popfate.questions.result import Result
+from popfate.tables.contents.observed import families_for
 from popfate.tables.contents.read_counts import read_counts
 from popfate.tables.layouts.read import Source
 
@@ -61,10 +63,18 @@ def design_release(
         require_number(name, value, at_least=0)
     require_number("--established", established, at_least=1)
     plans = _plans(animals, releases)
-    effort = Effort(likelihood=likelihood, sampler=sampler)
-    fitter = Fitter.of(observation, environment, scatter, effort, seed, pool, fit_release_survival)
+    budget = Budget(likelihood=likelihood, sampler=sampler)
+    fitter = Fitter.of(
+        budget.checked(),
+        seed,
+        pool,
+        environment=environment,
+        scatter=scatter,
+        release_survival=fit_release_survival,
+    )
     models = chosen_models(model or newcomer_models(), fix)
-    if observation == "lognormal" or len(models[0].species) > 1:
+    densities = not any(family.whole for family in families_for(models, observation))
+    if densities or len(models[0].species) > 1:
         raise InputError("A plan of releases needs one species, counted as individuals.")
     notes, warnings, gap = [], [], 1.0
     if data is None:
@@ -80,8 +90,8 @@ def design_release(
             covariates=covariates,
         )
         fit = fitter.fit(models if model else chosen_models(newcomer_models(counts), fix), counts)
-        site, gap = from_a_fit(fit, _PATHS), counts.scales["gap"]
-        notes, warnings = counts.notes, counts.warnings + fit.warnings()
+        site, gap = from_a_fit(fit, _PATHS, fitter.random), counts.scales["gap"]
+        notes, warnings = counts.notes, counts.warnings + fit.warnings(fitter.random)
     every = gap if every is None else require_number("--every", every, above=0)
     last = every * (max(count for _, count in plans) - 1)
     horizon = last + 10 * every if horizon is None else require_number("--horizon", horizon)

@@ -1,19 +1,21 @@
 """Will this population establish?"""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from popfate.errors import InputError, require_choice
-from popfate.fitting.fit import Effort, Fit, fit_models
-from popfate.fitting.problem import Problem, suited
-from popfate.fitting.projection import affordable_share, chance_and_error, forecast_paths
+from popfate.errors import InputError
+from popfate.fitting.budget import Budget
+from popfate.fitting.fit import Fit
+from popfate.fitting.fitter import Fitter
+from popfate.fitting.projection import affordable_share, chance_and_error
 from popfate.fitting.sizes import LEVELS
-from popfate.fitting.specify import in_programme
 from popfate.inference.posterior import Posterior
-from popfate.questions.counted import POOLS, programme_notes, with_pooling, zero_warning
+from popfate.models.candidates import candidates
+from popfate.questions.counted import programme_notes, zero_warning
 from popfate.questions.differences import difference_lines, differences
 from popfate.questions.establishment.rarity import (
     allee_effect,
@@ -21,8 +23,8 @@ from popfate.questions.establishment.rarity import (
     growth_when_rare,
     rarity_lines,
 )
-from popfate.questions.establishment.traits import InvaderSpace, invader_problem, known_traits
-from popfate.questions.free_growth import newcomer_models, noise_estimates, rarity_models
+from popfate.questions.establishment.traits import InvaderSpace, known_traits
+from popfate.questions.free_growth import newcomer_models, noise_estimates
 from popfate.questions.result import Result, chance, described
 from popfate.tables.contents.read_counts import read_counts
 from popfate.tables.layouts.read import Source
@@ -56,9 +58,8 @@ def establishment(
 
     With the four traits, also the competition coefficient. See `popfate establishment --help`.
     """
-    effort = Effort(likelihood=likelihood, sampler=sampler).checked(seed, "published")
+    budget = Budget(likelihood=likelihood, sampler=sampler).checked("published")
     traits = {"birth": birth, "death": death, "capacity": capacity, "resident": resident}
-    require_choice("--pool", pool, POOLS)
     invader, plain = known_traits(traits, prior_sd), likelihood in ("exact", "published")
     if plain and (environment or observation == "lognormal"):
         extra = "--environment" if environment else "--observation lognormal"
@@ -66,14 +67,21 @@ def establishment(
     if likelihood == "published" and (scatter or observation != "poisson"):
         raise InputError("The published likelihood is for Poisson surveys. Use filter or exact.")
     environment = invader is None and not plain if environment is None else environment
-    noise: dict[str, Any] = {
-        "environment": environment,
-        "scatter": bool(scatter) if plain else scatter,
-    }
+    if invader and pool == "partial":
+        raise InputError("Known traits hold for every series, so --pool cannot be partial.")
+    fitter = Fitter.of(
+        budget,
+        seed,
+        pool,
+        environment=environment,
+        scatter=bool(scatter) if plain else scatter,
+        release_survival=fit_release_survival,
+        individuals=True,
+    )
     counts = read_counts(
         data, reading, n0=n0, fraction=fraction, observation=observation, covariates=covariates
     )
-    if observation == "lognormal" and 0 < counts.surveys.size.max() < 2:
+    if not counts.whole and 0 < counts.surveys.size.max() < 2:
         raise InputError(
             "Extinction is about individuals, and no value over its fraction reaches 2. Give the "
             "--fraction that turns a value into the whole population, or use `popfate growth`."
@@ -86,20 +94,13 @@ def establishment(
             f"survey, at {last:g}."
         )
 
-    published, prior = likelihood == "published", {}
+    models = candidates("invader") if invader else newcomer_models(counts, allee=not plain)
+    random = fitter.random
     if invader:
-        if pool == "partial":
-            raise InputError("Known traits hold for every series, so --pool cannot be partial.")
-        problems = [invader_problem(invader, counts, published, fit_release_survival, **noise)]
+        fit = replace(fitter, pool="full").fit(models, counts, space=invader.with_priors_of)
     else:
-        rivals = newcomer_models(counts) + ([] if plain else rarity_models(counts))
-        prior = {model.name: model.weight for model in rivals}
-        models = (suited(model, observation, whole=True, **noise) for model in rivals)
-        models = (in_programme(model, counts, fit_release_survival) for model in models)
-        problems = [Problem(model, counts, published=published) for model in models]
-        problems = with_pooling(problems, pool, environment, likelihood)
-    fit = fit_models(problems, effort, np.random.default_rng(seed))
-    cube = fit.counts_cube().merge(_outlook(fit, horizon))
+        fit = fitter.fit(models, counts)
+    cube = fit.counts_cube(random).merge(_outlook(fit, horizon, random))
     growth = growth_when_rare(fit)
     answers = _answers(fit, growth) | {
         "p_extinct_by_horizon": float(cube.p_extinct[:, -1].mean()),
@@ -111,13 +112,13 @@ def establishment(
         "horizon": horizon,
         "likelihood": fit.best.outcome.likelihood,
         "models": fit.weights,
-        "allee": allee_effect(fit, prior),
-        "founders": (founders := by_founders(fit, horizon - counts.scales["began"])),
+        "allee": allee_effect(fit, models, random),
+        "founders": (founders := by_founders(fit, horizon - counts.scales["began"], random)),
         **differences(fit),
         "sampling": fit.sampling,
     }
     for name in answers.keys() & set(fit.names):
-        draws = (growth if name == "growth_rate" else fit.draws_of(name)).resample(4000, fit.random)
+        draws = (growth if name == "growth_rate" else fit.draws_of(name)).resample(4000, random)
         cube[name] = ("draw", draws, {"long_name": f"posterior draws of {name}"})
     cube["founders"] = ("founders", founders["sizes"], {"long_name": "founders at a new site"})
     cube["p_establish"] = (
@@ -126,7 +127,7 @@ def establishment(
         {"long_name": "chance of lasting", "duration": founders["duration"]},
     )
     warnings = counts.warnings + _doubts(fit, answers, horizon - last > 3 * counts.span)
-    warnings += fit.warnings()
+    warnings += fit.warnings(random)
     settings: dict[str, Any] = {
         "n0": n0,
         "fraction": fraction,
@@ -148,11 +149,12 @@ def establishment(
         cube,
         settings,
         counts.notes + programme_notes(fit),
-        fit.posterior(),
+        fit.posterior(random),
+        {} if invader else fit.models,  # no file can hold the flat prior on alpha
     )
 
 
-def _outlook(fit: Fit, horizon: float) -> xr.Dataset:
+def _outlook(fit: Fit, horizon: float, random: np.random.Generator) -> xr.Dataset:
     panel = fit.best.problem.panel
     times = np.linspace(panel.time[panel.rows[1:] - 1].clip(max=horizon), horizon, _TIMES, axis=1)
     if fit.best.problem.model.discrete:  # nothing happens between generations
@@ -162,8 +164,8 @@ def _outlook(fit: Fit, horizon: float) -> xr.Dataset:
         )
         times[:, -1] = horizon
     bands, extinct, by_path = [], [], 0.0
-    count = int(_PATHS * affordable_share(fit, horizon - times.min())) // len(times)
-    for paths in forecast_paths(fit, list(times), max(count, _FEWEST_PATHS)):
+    count = int(_PATHS * affordable_share(fit.counts, horizon - times.min())) // len(times)
+    for paths in fit.project(dict(enumerate(times)), paths=max(count, _FEWEST_PATHS), seed=random):
         sizes = paths.sizes[..., 0]
         bands.append(np.quantile(np.nan_to_num(sizes), LEVELS, axis=0))
         extinct.append((sizes == 0).mean(axis=0))
@@ -229,7 +231,7 @@ def _doubts(fit: Fit, answers: dict[str, Any], far_ahead: bool) -> list[str]:
                 "counts change about as fast as the traits allow, or faster. Check the traits "
                 "and their unit of time."
             )
-    doubts += zero_warning(fit.counts)
+    doubts += zero_warning(fit)
     if far_ahead:
         doubts.append("The horizon lies over three times as far ahead as the counts reach back.")
     return doubts

@@ -8,21 +8,8 @@ import numpy as np
 from popfate.arrays import Array
 from popfate.closed_form.invader import InvaderFit
 from popfate.errors import InputError, require_number
-from popfate.fitting.problem import Problem, suited
 from popfate.fitting.space import ModelSpace
-from popfate.fitting.specify import in_programme
 from popfate.models.model import Model
-from popfate.tables.contents.counts import Counts
-
-# Its parameters come from `InvaderSpace`.
-_INVADER = {
-    "species": {"n": None},
-    "events": {
-        "birth": {"change": {"n": 1}, "rate": "n * (death + growth_rate - r * n / K)"},
-        "death": {"change": {"n": -1}, "rate": "n * death"},
-    },
-    "parameters": {"growth_rate": 0, "death": 0, "r": 1, "K": 1},
-}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,6 +26,10 @@ class InvaderSpace(InvaderFit):
 
     def log_prior(self, points: Array) -> Array:
         return self._log_prior(points, self.quantities(points))
+
+    def with_priors_of(self, model: Model) -> "InvaderSpace":
+        """Add those of any noise or covariate that the model was given."""
+        return replace(self, priors=self.priors | ModelSpace(model, model.scales).priors)
 
     def guesses(self, count: int, random: np.random.Generator) -> Array:
         traits = random.standard_normal((count, len(self.priors))) / 2
@@ -58,12 +49,3 @@ def known_traits(traits: dict[str, Any], prior_sd: float | None) -> InvaderSpace
         require_number(f"--{name}", traits[name], above=0)
     sd = require_number("--prior-sd", prior_sd or 0, at_least=0, at_most=3)
     return InvaderSpace(**traits, priors={}).doubting("KNr" if sd else "", sd)
-
-
-def invader_problem(
-    space: InvaderSpace, counts: Counts, published: bool, release_survival: bool, **noise: Any
-) -> Problem:
-    model = suited(Model(_INVADER, "invader"), counts.observation, whole=True, **noise)
-    model = in_programme(model, counts, release_survival)
-    priors = space.priors | ModelSpace(model, counts.scales).priors
-    return Problem(model, counts, published=published, space=replace(space, priors=priors))

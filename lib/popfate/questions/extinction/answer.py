@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from popfate.errors import InputError, require_number
-from popfate.fitting.fit import Effort
-from popfate.questions.counted import Fitter, Models
+from popfate.fitting.budget import Budget
+from popfate.fitting.fitter import Fitter
+from popfate.questions.counted import Models
 from popfate.questions.extinction.from_counts import extinction_from_counts
 from popfate.questions.extinction.from_rates import extinction_from_rates
 from popfate.questions.result import Result
@@ -54,6 +55,7 @@ def extinction(
         raise InputError("With a file the rates are fitted, so give none. To hold one, use --fix.")
     if ceiling is not None:
         require_number("--ceiling", ceiling, at_least=2, at_most=1e15)
-    fitter = Fitter.of(observation, environment, scatter, Effort(sampler=sampler), seed)
-    counting = {"n0": n0, "fraction": fraction}
+    budget = Budget(400, 5e7, sampler=sampler)  # a time's order of magnitude needs few draws
+    fitter = Fitter.of(budget.checked(), seed, environment=environment, scatter=scatter)
+    counting = {"n0": n0, "fraction": fraction, "observation": observation}
     return extinction_from_counts(data, model, fix, ceiling, horizon, fitter, counting, reading)

@@ -1,19 +1,19 @@
 """The mean time to extinction, over the posterior of models fitted to counts."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from popfate.arrays import Array
-from popfate.dynamics.draws import key_from
-from popfate.dynamics.paths import future_sizes
 from popfate.errors import InputError
 from popfate.exact.noisy_lifetimes import log10_lifetimes
-from popfate.fitting.fit import Effort, Fit, Part
-from popfate.fitting.projection import forecast_paths
+from popfate.fitting.fit import Fit
+from popfate.fitting.fitter import Fitter
+from popfate.fitting.part import Part
 from popfate.inference.posterior import resampled, summary_of
-from popfate.questions.counted import CLOSED_GOMPERTZ, Fitter, Models, chosen_models, zero_warning
+from popfate.questions.counted import Models, by_default, chosen_models, zero_warning
 from popfate.questions.fit.answer import fit_answers, fitted_cube, model_lines
 from popfate.questions.result import Result, chance, power_of_ten
 from popfate.tables.contents.read_counts import read_counts
@@ -21,7 +21,7 @@ from popfate.tables.layouts.read import Source
 
 _DRAWS, _CEILING = 400, 100
 # Where the recursion does not apply, each draw gets this many paths of this many gaps.
-_PATHS, _GAPS = 20, 500
+_PATHS, _GAPS, _MOST_SERIES = 20, 500, 10
 
 
 def extinction_from_counts(
@@ -35,22 +35,23 @@ def extinction_from_counts(
     reading: dict[str, Any],
 ) -> Result:
     models = chosen_models(model, fix)
-    if len(models[0].species) > 1 or fitter.observation == "lognormal":
-        raise InputError(
-            "A mean time to extinction needs whole individuals of one species. For densities, or "
-            "several species, use `popfate forecast`."
-        )
-    counts = read_counts(data, reading, observation=fitter.observation, models=models, **counting)
-    if not model:  # where immigrants come, a zero is not the end
-        closed = [one for one in models if one.name not in ("open", "steady")]
-        models = [m.weighing(CLOSED_GOMPERTZ) if m.name == "gompertz" else m for m in closed]
-    fit = fitter.fit(models, counts, Effort(400, 5e7, sampler=fitter.effort.sampler))
+    refusal = InputError(
+        "A mean time to extinction needs whole individuals of one species. For densities, or "
+        "several species, use `popfate forecast`."
+    )
+    if len(models[0].species) > 1:
+        raise refusal
+    counts = read_counts(data, reading, models=models, **counting)
+    if not counts.whole:
+        raise refusal
+    fit = fitter.fit(models if model else by_default(models, counts, "closed"), counts)
+    random = fitter.random
     top = ceiling or _CEILING * counts.scales["largest"]
-    parts = [_times(part, share, top, fit) for part, share in fit.shares(_DRAWS)]
+    parts = [_times(part, share, top, fit, random) for part, share in fit.shares(_DRAWS, random)]
     start, now, settled, lower_top, cut_short = (
         np.concatenate(one) for one in zip(*parts, strict=True)
     )
-    alive, warnings = start > 0, counts.warnings + fit.warnings() + zero_warning(counts)
+    alive, warnings = start > 0, counts.warnings + fit.warnings(random) + zero_warning(fit)
     if not alive.any():
         raise InputError("The last counts say that the population is extinct already.")
     if ceiling is None and (held := np.mean((now - lower_top)[alive] > 0.1)) > 0.1:
@@ -64,13 +65,13 @@ def extinction_from_counts(
             "longer times are only lower bounds."
         )
     logs = summary_of(now[alive])
-    answers: dict[str, Any] = fit_answers(fit) | {
+    answers: dict[str, Any] = fit_answers(fit, random) | {
         "status": "ok",
         "log10_mean_time": float(np.median(settled[alive])),
         "log10_mean_time_from_n0": logs.estimate,
         "log10_mean_time_from_now": logs,
         "p_extinct_already": 1 - float(alive.mean()),
-        "p_extinct_by_horizon": None if horizon is None else _risk(fit, horizon),
+        "p_extinct_by_horizon": None if horizon is None else _risk(fit, horizon, random),
         "n0": float(np.median(start[alive])),
         "horizon": horizon,
         "ceiling": top,
@@ -92,17 +93,27 @@ def extinction_from_counts(
             f"{chance(answers['p_extinct_by_horizon'])}",
         )
     about = {"long_name": "posterior draws of log10 mean time to extinction"}
-    cube = fitted_cube(fit).merge(xr.Dataset({"log10_times": ("draw", now[alive], about)}))
+    cube = fitted_cube(fit, random).merge(xr.Dataset({"log10_times": ("draw", now[alive], about)}))
     settings = counting | {"fix": dict(fix or {})} | fitter.settings(fit)
     return Result(
-        "extinction", answers, lines, warnings, cube, settings, counts.notes, fit.posterior()
+        "extinction",
+        answers,
+        lines,
+        warnings,
+        cube,
+        settings,
+        counts.notes,
+        fit.posterior(random),
+        fit.models,
     )
 
 
-def _times(part: Part, count: int, top: float, fit: Fit) -> tuple[Array, ...]:
+def _times(
+    part: Part, count: int, top: float, fit: Fit, random: np.random.Generator
+) -> tuple[Array, ...]:
     """By draw: the size now; log10 times from it, once settled, and with a tenth of the room; and
     whether they are only bounds."""
-    problem, present, random = part.problem, part.outcome.present, fit.random
+    problem, present = part.problem, part.outcome.present
     chosen = resampled(present.weights, count, random)
     start = present.sizes[chosen, random.integers(present.sizes.shape[1], size=count), 0]
     points, model = part.posterior.draws[present.draw[chosen]], problem.model
@@ -116,14 +127,15 @@ def _times(part: Part, count: int, top: float, fit: Fit) -> tuple[Array, ...]:
             log10_lifetimes(model, named, start, max(top / 10, 2))[0],
             now < -np.inf,
         )
-    values, gap = problem.values(points), fit.counts.scales["gap"]
-    values[:, values.shape[1] - len(model.columns) :] = problem.panel.columns.mean(axis=0)
-    times = problem.panel.time.max() + gap * np.arange(_GAPS + 1)
-    starts = start.repeat(_PATHS)[:, None]
-    sizes = future_sizes(
-        problem.process, values.repeat(_PATHS, axis=0), starts, times, key_from(random)
-    ).sizes
-    living = np.minimum.accumulate(sizes[..., 0] != 0, axis=1).reshape(count, _PATHS, -1)
+    gap, lasts = fit.counts.scales["gap"], problem.panel.time[problem.panel.rows[1:] - 1]
+    some = random.permutation(lasts.size)[: min(_MOST_SERIES, count)]
+    times = {int(series): lasts[series] + gap * np.arange(_GAPS + 1) for series in some}
+    alone, each = replace(fit, parts=[part]), count // some.size * _PATHS
+    futures = alone.project(times, paths=each, each=_PATHS, steady=True, seed=random)
+    sizes = np.concatenate([paths.sizes[..., 0] for paths in futures]).reshape(
+        -1, _PATHS, _GAPS + 1
+    )
+    start, living = sizes[:, 0, 0], np.minimum.accumulate(sizes != 0, axis=2)
     lost = (~living[..., -1]).sum(axis=1)
     # Time lived over deaths seen. A generation's last day is known; a continuous one's is not.
     lived = gap * (living[..., :-1].sum(axis=(1, 2)) - lost / 2 * (not model.discrete))
@@ -131,11 +143,11 @@ def _times(part: Part, count: int, top: float, fit: Fit) -> tuple[Array, ...]:
     return start, now, now, now, lost == 0
 
 
-def _risk(fit: Fit, horizon: float) -> float:
+def _risk(fit: Fit, horizon: float, random: np.random.Generator) -> float:
     if horizon < (last := fit.counts.conditions.time.max()):
         raise InputError(
             f"With a file, --horizon is a time on its axis, from the last survey at {last:g} on."
         )
     series = len(fit.counts.labels)
-    paths = forecast_paths(fit, [np.array([horizon])] * series, max(4000 // series, 100))
-    return float(np.mean([(one.lowest == 0).mean() for one in paths]))
+    paths = fit.project(np.array([horizon]), paths=max(4000 // series, 100), seed=random)
+    return float(np.mean([(one.lowest[..., 0] == 0).mean() for one in paths]))

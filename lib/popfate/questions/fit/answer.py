@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from popfate.fitting.fit import Effort, Fit
-from popfate.fitting.random_effects import SPREADS
-from popfate.fitting.specify import effect_names
-from popfate.questions.counted import Fitter, Models, by_default, chosen_models, programme_notes
+from popfate.fitting.budget import Budget
+from popfate.fitting.fit import Fit
+from popfate.fitting.fitter import Fitter
+from popfate.fitting.specify import SPREADS, effect_names
+from popfate.questions.counted import Models, by_default, chosen_models, programme_notes
 from popfate.questions.differences import difference_lines, differences
 from popfate.questions.outcomes import outcome_lines, outcomes
 from popfate.questions.result import Result, chance, described
@@ -38,8 +39,15 @@ def fit(
     **reading: Any,
 ) -> Result:
     """The posterior of one model, or the average of several. See `popfate fit --help`."""
-    effort, models = (Effort(likelihood=likelihood, sampler=sampler), chosen_models(model, fix))
-    fitter = Fitter.of(observation, environment, scatter, effort, seed, pool, fit_release_survival)
+    budget, models = (Budget(likelihood=likelihood, sampler=sampler), chosen_models(model, fix))
+    fitter = Fitter.of(
+        budget.checked(),
+        seed,
+        pool,
+        environment=environment,
+        scatter=scatter,
+        release_survival=fit_release_survival,
+    )
     counts = read_counts(
         data,
         reading,
@@ -50,71 +58,72 @@ def fit(
         covariates=covariates,
     )
     models = models if model else by_default(models, counts)
-    found = fitter.fit(models, counts)
+    fitted, random = fitter.fit(models, counts), fitter.random
     settings = {"n0": n0, "fraction": fraction, "fix": dict(fix or {}), "seed": seed}
-    answers = fit_answers(found)
+    answers = fit_answers(fitted, random)
     return Result(
         "fit",
         answers,
         [
-            *model_lines(found),
-            *_parameter_lines(found),
-            *outcome_lines(found, answers),
-            *difference_lines(found, answers),
-            *method_lines(found),
+            *model_lines(fitted),
+            *_parameter_lines(fitted),
+            *outcome_lines(fitted, answers),
+            *difference_lines(fitted, answers),
+            *method_lines(fitted),
         ],
-        counts.warnings + found.warnings(),
-        fitted_cube(found).merge(_prior_and_posterior(found)),
-        settings | fitter.settings(found),
-        counts.notes + programme_notes(found),
-        found.posterior(_DRAWS),
+        counts.warnings + fitted.warnings(random),
+        fitted_cube(fitted, random).merge(_prior_and_posterior(fitted, random)),
+        settings | fitter.settings(fitted),
+        counts.notes + programme_notes(fitted),
+        fitted.posterior(random, _DRAWS),
+        fitted.models,
     )
 
 
-def fit_answers(found: Fit) -> dict[str, Any]:
+def fit_answers(fitted: Fit, random: np.random.Generator) -> dict[str, Any]:
     return {
-        "parameters": {name: found.estimate(name) for name in found.names},
-        "log_evidence": found.log_evidence,
-        "models": found.weights,
+        "parameters": {name: fitted.estimate(name) for name in fitted.names},
+        "log_evidence": fitted.log_evidence,
+        "models": fitted.weights,
         "by_model": {
             part.problem.model.name: {
                 "parameters": {name: part.estimate(name) for name in part.values},
                 "log_evidence": part.posterior.log_evidence,
                 "likelihood": part.outcome.likelihood,
             }
-            for part in sorted(found.parts, key=lambda part: part.weight)  # the likelier one stays
+            for part in sorted(fitted.parts, key=lambda part: part.weight)  # the likelier one stays
         },
-        **differences(found),
-        **outcomes(found),
-        "sampling": found.sampling,
+        **differences(fitted),
+        **outcomes(fitted, random),
+        "sampling": fitted.sampling,
     }
 
 
-def model_lines(found: Fit, least: float = 0) -> list[str]:
-    if len(found.weights) == 1:
-        return [f"Model: {found.best.problem.model.name}"]
-    ranked = sorted(found.weights.items(), key=lambda item: -item[1])
+def model_lines(fitted: Fit, least: float = 0) -> list[str]:
+    if len(fitted.weights) == 1:
+        return [f"Model: {fitted.best.problem.model.name}"]
+    ranked = sorted(fitted.weights.items(), key=lambda item: -item[1])
     return [
         "Weights of the models: "
         + ", ".join(f"{name} {chance(w)}" for name, w in ranked if w >= least)
     ]
 
 
-def _parameter_lines(found: Fit) -> list[str]:
-    lines = [f"Parameters, with rates per {found.counts.unit}:"] * bool(found.names)
-    apart = {*SPREADS, *effect_names(found.best.problem.model, found.counts)}
-    for name in (name for name in found.names if name not in apart):
-        having = [part for part in found.parts if name in part.values]
+def _parameter_lines(fitted: Fit) -> list[str]:
+    lines = [f"Parameters, with rates per {fitted.counts.unit}:"] if fitted.names else []
+    apart = {*SPREADS, *effect_names(fitted.best.problem.model, fitted.counts)}
+    for name in (name for name in fitted.names if name not in apart):
+        having = [part for part in fitted.parts if name in part.values]
         if (weight := sum(part.weight for part in having)) > 0.05:
             whose = ", ".join(dict.fromkeys(part.problem.model.name for part in having))
             lines.append(
-                f"  {name}: {described(found.estimate(name))}" + f", if {whose}" * (weight < 0.99)
+                f"  {name}: {described(fitted.estimate(name))}" + f", if {whose}" * (weight < 0.99)
             )
-    return [*lines, f"Log evidence: {found.log_evidence:.2f}"]
+    return [*lines, f"Log evidence: {fitted.log_evidence:.2f}"]
 
 
-def method_lines(found: Fit) -> list[str]:
-    about = found.sampling
+def method_lines(fitted: Fit) -> list[str]:
+    about = fitted.sampling
     how = f"Not corrected by an unbiased likelihood: {about.get('reason')}."
     if about["corrected"]:
         moved = about["largest_shift_in_sd"]
@@ -122,19 +131,29 @@ def method_lines(found: Fit) -> list[str]:
     return [f"From {about['effective_size']:,} effective draws of the moment filter. {how}"]
 
 
-def fitted_cube(found: Fit) -> xr.Dataset:
-    counts, problem = found.counts, found.best.problem
-    return found.counts_cube().assign(
-        species=("species", list(counts.kinds), {"whole": int(problem.process.whole)}),
-        survey_species=("survey", counts.species, {"long_name": "index of the species"}),
-        model=("model", list(found.weights)),
-        weight=("model", list(found.weights.values()), {"long_name": "posterior weight"}),
+def tracked_names(fitted: Fit) -> list[str]:
+    """Name what each channel sees, and then any species that no channel sees alone."""
+    model, panel = fitted.best.problem.model, fitted.best.problem.panel
+    others = (members[0] for members in panel.tracked[len(panel.channels) :])
+    return [
+        *fitted.counts.kinds,
+        *(list(model.species)[i] for i in others if i < len(model.species)),
+    ]
+
+
+def fitted_cube(fitted: Fit, random: np.random.Generator) -> xr.Dataset:
+    counts, problem = fitted.counts, fitted.best.problem
+    return fitted.counts_cube(random).assign(
+        species=("species", tracked_names(fitted), {"whole": int(problem.process.whole)}),
+        survey_species=("survey", counts.channel, {"long_name": "index of the species"}),
+        model=("model", list(fitted.weights)),
+        weight=("model", list(fitted.weights.values()), {"long_name": "posterior weight"}),
     )
 
 
-def _prior_and_posterior(found: Fit) -> xr.Dataset:
+def _prior_and_posterior(fitted: Fit, random: np.random.Generator) -> xr.Dataset:
     """Of the likeliest model."""
-    best, random = found.best, found.random
+    best = fitted.best
     space, names = best.problem.space, list(best.values)
     points = space.guesses(_DRAWS, random), best.posterior.resample(_DRAWS, random)
     prior, posterior = (

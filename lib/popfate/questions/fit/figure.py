@@ -38,7 +38,8 @@ def draw(cube: xr.Dataset) -> Figure:
 
 def fitted_sizes(ax: Axes, cube: xr.Dataset) -> None:
     shown = min(cube.series.size, _MOST_SERIES)
-    for number, name in enumerate(cube.species.values):
+    for number in np.unique(cube.survey_species):
+        name = cube.species.values[number]
         colour, whose = COLOURS[number], f"{literal(name, 20)}: " * (cube.species.size > 1)
         for series in range(shown):
             one = cube.isel(survey=(cube.survey_series == series) & (cube.survey_species == number))

@@ -1,16 +1,17 @@
 """What will become of this population?"""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from popfate.arrays import Array
 from popfate.errors import InputError, require_number, require_whole
-from popfate.fitting.fit import Effort
+from popfate.fitting.budget import Budget
+from popfate.fitting.fitter import Fitter
 from popfate.fitting.sizes import LEVELS
 from popfate.questions.counted import (
-    Fitter,
     Models,
     by_default,
     chosen_models,
@@ -31,7 +32,7 @@ from popfate.tables.contents.scenarios import read_scenarios
 from popfate.tables.layouts.read import Source
 
 # A forecast averages over its draws, so it needs fewer than an interval of a parameter does.
-EFFORT = Effort(effective_size=400, budget=2.2e7)
+_QUICK = Budget(effective_size=400, events=2.2e7)
 _MOST_TIMES, _FURTHEST = 200, 10_000
 
 
@@ -69,9 +70,16 @@ def forecast(
         require_whole("--hindcast", hindcast, at_least=1)
     models = chosen_models(model, fix)
     # Someone who writes a model wants its posterior too.
-    effort = Effort() if model and not all(one.built_in for one in models) else EFFORT
-    effort = effort._replace(likelihood=likelihood, sampler=sampler)
-    fitter = Fitter.of(observation, environment, scatter, effort, seed, pool, fit_release_survival)
+    budget = Budget() if model and not all(one.adapt.quick_forecast for one in models) else _QUICK
+    budget = replace(budget, likelihood=likelihood, sampler=sampler)
+    fitter = Fitter.of(
+        budget.checked(),
+        seed,
+        pool,
+        environment=environment,
+        scatter=scatter,
+        release_survival=fit_release_survival,
+    )
     # Sites share one calendar, unless something counts from the start of each.
     aged = n0 is not None or any("t" in m.used or set(m.species.values()) != {None} for m in models)
     counts = read_counts(
@@ -84,33 +92,30 @@ def forecast(
         covariates=covariates,
         one_calendar=not aged,
     )
-    plans = (
-        {} if scenario is None else read_scenarios(scenario, counts, list(counts.kinds), reading)
-    )
+    plans = {} if scenario is None else read_scenarios(scenario, counts, models[0], reading)
     planned = max((plan.time.max() for plan in plans.values()), default=-np.inf)
     times = _times(counts, horizon, at, planned)
     models = models if model else by_default(models, counts)
-    found = fitter.fit(models, counts)
-    unaided, scenarios = under_each(found, plans, times, threshold)
-    answers: dict[str, Any] = fit_answers(found) | {"levels": LEVELS} | unaided
-    lines, warnings = outlook_lines(found, unaided, threshold), counts.warnings + found.warnings()
+    fit, random = fitter.fit(models, counts), fitter.random
+    unaided, scenarios = under_each(fit, plans, times, threshold, random)
+    answers: dict[str, Any] = fit_answers(fit, random) | {"levels": LEVELS} | unaided
+    lines, warnings = outlook_lines(fit, unaided, threshold), counts.warnings + fit.warnings(random)
     if (ahead := times[-1] - counts.surveys.time.max()) > counts.span:
         warnings.append(
             f"The forecast reaches {ahead / counts.span:.1f} times as far ahead as the counts "
             "reach "
             "back. They cannot support that: its far end shows the models' assumptions."
         )
-    warnings += zero_warning(counts)
-    cube = fitted_cube(found).merge(outlook_cube(unaided["series"], threshold))
+    warnings += zero_warning(fit)
+    cube = fitted_cube(fit, random).merge(outlook_cube(fit, unaided["series"], threshold))
     if plans:
         answers["scenarios"] = scenarios
-        lines += scenario_lines(found, answers, threshold)
+        lines += scenario_lines(fit, answers, threshold)
         cube = cube.merge(scenario_cube(answers))
-        warnings += ["Some planned rows are not before the horizon, and so change nothing."] * bool(
-            planned >= times[-1]
-        )
+        if planned >= times[-1]:
+            warnings.append("Some planned rows are not before the horizon, and so change nothing.")
     if generation_time:
-        answers["red_list"] = red_list(found, generation_time, warnings)
+        answers["red_list"] = red_list(fit, generation_time, warnings, random)
         lines += red_list_lines(answers["red_list"])
     if hindcast:
         answers["hindcast"] = hindcast_scores(fitter, models, counts, hindcast)
@@ -122,16 +127,17 @@ def forecast(
         [
             *lines,
             "",
-            *outcome_lines(found, answers),
-            *difference_lines(found, answers),
-            *model_lines(found),
-            *method_lines(found),
+            *outcome_lines(fit, answers),
+            *difference_lines(fit, answers),
+            *model_lines(fit),
+            *method_lines(fit),
         ],
         warnings,
         cube,
-        settings | {"seed": seed} | fitter.settings(found),
-        counts.notes + programme_notes(found),
-        found.posterior(),
+        settings | {"seed": seed} | fitter.settings(fit),
+        counts.notes + programme_notes(fit),
+        fit.posterior(random),
+        fit.models,
     )
 
 

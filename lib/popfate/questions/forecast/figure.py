@@ -52,7 +52,8 @@ def draw(cube: xr.Dataset) -> Figure:
         if shown.size == 1:
             _over_time(ax, cube.isel(entry=0), risks)
         else:
-            _ranked(ax, cube.isel(entry=order[:_MOST_RANKED]), risks, order.size)
+            at_risk = order[np.isfinite(cube[next(iter(risks))].values[order, -1])]
+            _ranked(ax, cube.isel(entry=at_risk[:_MOST_RANKED]), risks, at_risk.size)
     if len(axes) > 1:
         letter(axes)
     shared_legend(figure, axes, columns=3)
@@ -102,7 +103,7 @@ def _risks(cube: xr.Dataset) -> dict[str, tuple[str, str]]:
 
 
 def _sizes(ax: Axes, cube: xr.Dataset, entry: int) -> None:
-    series, species = divmod(entry, cube.species.size)
+    series, species = cube.entry_series.values[entry], cube.entry_species.values[entry]
     past = cube.isel(survey=(cube.survey_series == series) & (cube.survey_species == species))
     bands(ax, past.survey_time, past.fitted, BLUE, "Fitted size")
     time = np.r_[past.survey_time[-1:], cube.time]

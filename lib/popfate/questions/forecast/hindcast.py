@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from popfate.errors import InputError
-from popfate.fitting.projection import counted, forecast_paths, quantiles
+from popfate.fitting.fitter import Fitter
+from popfate.fitting.projection import quantiles
 from popfate.fitting.scores import holds, random_walk, score
 from popfate.models.model import Model
-from popfate.questions.counted import Fitter
 from popfate.questions.forecast.outlook import path_counts
 from popfate.tables.contents.counts import Counts
 
@@ -31,7 +31,7 @@ def hindcast_scores(
         [own[-1 - held] if cut else np.inf for own, cut in zip(times, scored, strict=True)]
     )
     fit = fitter.fit(models, counts.up_to(cuts))
-    if counts.observation == "lognormal":
+    if not counts.whole:
         unit = float(fit.best.problem.panel.detection_limit.min()) / 2
     ends = counts.conditions.groupby("series").time.max().to_numpy()
     ahead = [
@@ -40,16 +40,21 @@ def hindcast_scores(
     ]
     future = counts.conditions[counts.conditions.time > cuts[counts.conditions.series]]
     ours, theirs, seen = [], [], []
-    for series, paths in enumerate(forecast_paths(fit, ahead, path_counts(fit)[0], future=future)):
+    if models[0].counters:  # rows with no count also end an interval of counted events
+        ahead = [np.union1d(own, future.time[future.series == i]) for i, own in enumerate(ahead)]
+    wanted, random = dict(enumerate(ahead)), fitter.random
+    for series, paths in enumerate(
+        fit.project(wanted, paths=path_counts(fit)[0], plan=future, seed=random)
+    ):
         own = surveys.series == series
         for row in np.flatnonzero(own & (surveys.time > cuts[series])):
-            kind, when = counts.species[row], surveys.time[[row]]
-            before = own & (counts.species == kind) & (surveys.time <= cuts[series])
+            kind, when = counts.channel[row], surveys.time[[row]]
+            before = own & (counts.channel == kind) & (surveys.time <= cuts[series])
             if np.unique(surveys.time[before]).size < 2:
                 continue
             place = np.searchsorted(ahead[series], when)
-            then = paths._replace(sizes=paths.sizes[:, place])
-            ours.append(quantiles(counted(then, fit, surveys.fraction[[row]])[:, 0, kind]))
+            then = paths._replace(times=when, sizes=paths.sizes[:, place])
+            ours.append(quantiles(then.counted(counts.search(row), random)[:, 0]))
             like = surveys.size[before] * surveys.fraction[row]
             theirs.append(random_walk(surveys.time[before], like, when, unit=unit)[:, 0])
             seen.append(surveys.count[row])

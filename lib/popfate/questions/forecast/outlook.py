@@ -8,15 +8,11 @@ import xarray as xr
 
 from popfate.arrays import Array
 from popfate.fitting.fit import Fit
-from popfate.fitting.projection import (
-    chance_and_error,
-    counted,
-    forecast_paths,
-    last_fractions,
-    quantiles,
-)
+from popfate.fitting.projection import chance_and_error, quantiles
 from popfate.fitting.sizes import LEVELS
+from popfate.questions.fit.answer import tracked_names
 from popfate.questions.result import chance
+from popfate.tables.contents.counts import Counts, Search
 
 Entry = dict[str, Any]
 RISKS = ("p_extinct", "p_below_threshold")
@@ -30,37 +26,60 @@ def path_counts(fit: Fit) -> tuple[int, int]:
     return each * max(round(400 * scale), 100), each
 
 
-def outlook(fit: Fit, times: Array, threshold: float | None, future: pd.DataFrame | None) -> Entry:
-    """`series`, and the chance that nothing is left in any."""
-    (count, each), problem, fractions = path_counts(fit), fit.best.problem, last_fractions(fit)
-    labels, species, entries = fit.counts.labels, fit.counts.kinds, []
-    all_gone = np.ones((1, times.size), dtype=bool)
-    for number, paths in enumerate(forecast_paths(fit, [times] * len(labels), count, each, future)):
-        all_gone = all_gone & (paths.sizes == 0).all(axis=2)
-        found = counted(paths, fit, fractions[number])
-        for i, kind in enumerate(species):
-            if (
-                len(species) > 1
-                and not ((fit.counts.surveys.series == number) & (fit.counts.species == i)).any()
-                and not paths.sizes[..., i].any()
-            ):
-                continue  # it was never put in
-            names = [labels[number]] * (len(labels) > 1 or len(species) == 1) + [kind] * (
-                len(species) > 1
+def outlook(
+    fit: Fit, times: Array, threshold: float | None, plan: pd.DataFrame | None, seed: int
+) -> Entry:
+    """Return `series`, and the chance that nothing is left in any."""
+    (count, each), counts, problem = path_counts(fit), fit.counts, fit.best.problem
+    bounds = counts.surveys.bounds
+    names, species, entries = tracked_names(fit), problem.process.species, []
+    all_gone, random = np.ones((1, times.size), dtype=bool), np.random.default_rng([seed, 1])
+    for series, paths in enumerate(
+        fit.project(times, paths=count, each=each, plan=plan, seed=seed)
+    ):
+        all_gone = all_gone & (paths.total(range(species)) == 0)
+        for c, members in enumerate(problem.panel.tracked[: len(names)]):
+            sizes, search = (
+                paths.total(members),
+                _next_search(counts, bounds[series : series + 2], c),
             )
-            entry: Entry = {"name": ", ".join(names), "times": times}
-            entry |= {"size": quantiles(paths.sizes[..., i]), "count": quantiles(found[..., i])}
+            surveyed = c in counts.channel[bounds[series] : bounds[series + 1]]
+            if species > 1 and problem.model.plainly_counted and not (surveyed or sizes.any()):
+                continue  # it was never put in
+            entry: Entry = {"name": entry_name(counts.labels, names, series, c), "times": times}
+            seen = paths.counted(search, random) if search else np.full(sizes.shape, np.nan)
+            entry["size"] = quantiles(sizes)
+            entry["count"] = quantiles(seen) if search else entry["size"] * np.nan
+            alive = max(members) < species  # events have no risk
+            lowest = paths.lowest[..., members[0]]
+            if len(members) > 1:  # a sum is looked at only at the forecast's times
+                lowest = np.minimum.accumulate(sizes, axis=1)
             happens = (
-                paths.sizes[..., i] == 0 if problem.process.whole else None,
-                paths.lowest[..., i] < threshold if threshold else None,
+                sizes == 0 if alive and problem.process.whole else None,
+                lowest < threshold if alive and threshold else None,
             )
             for name, which in zip(RISKS, happens, strict=True):
                 entry |= risk(name, which, paths.draw, each)
-            entries.append(entry | {"p_zero_count": (found[..., i] == 0).mean(axis=0)})
+            zeros = (seen == 0).mean(axis=0) if search else np.full(times.size, np.nan)
+            entries.append(entry | {"p_zero_count": zeros})
     return {
         "series": entries,
         "p_all_extinct": all_gone.mean(axis=0) if problem.process.whole else None,
     }
+
+
+def entry_name(labels: list[str], tracked: list[str], series: int, c: int) -> str:
+    if len(tracked) == 1:
+        return labels[series]
+    return tracked[c] if len(labels) == 1 else f"{labels[series]}, {tracked[c]}"
+
+
+def _next_search(counts: Counts, rows: Array, c: int) -> Search | None:
+    """It will be like the series' last of that channel, or else like another series'."""
+    first, stop = rows
+    own = first + np.flatnonzero(counts.channel[first:stop] == c)
+    like = own if own.size else np.flatnonzero(counts.channel == c)
+    return counts.search(like[-1]) if like.size else None
 
 
 def risk(name: str, happens: Array | None, draw: Array, each: int) -> Entry:
@@ -78,7 +97,7 @@ def risk(name: str, happens: Array | None, draw: Array, each: int) -> Entry:
 
 def by_risk(entries: list[Entry]) -> list[Entry]:
     """Those most at risk first."""
-    return sorted(entries, key=lambda e: [-e[name][-1] for name in RISKS if e[name] is not None])
+    return sorted(entries, key=lambda e: [1 if e[name] is None else -e[name][-1] for name in RISKS])
 
 
 def risk_words(entry: Entry, name: str) -> str:
@@ -91,12 +110,16 @@ def risk_words(entry: Entry, name: str) -> str:
 def outlook_lines(fit: Fit, found: Entry, threshold: float | None) -> list[str]:
     entries = found["series"]
     lines = [f"Forecast for {fit.counts.when(entries[0]['times'][-1])}"]
+    labels, tracked, model = fit.counts.labels, tracked_names(fit), fit.best.problem.model
+    counted = [c for c, one in enumerate(model.observed) if one.events]
+    events = {entry_name(labels, tracked, s, c) for s in range(len(labels)) for c in counted}
     for entry in by_risk(entries)[:_MOST_LISTED]:
         lower, _, median, _, upper = (
             f"{size:,.0f}" if size >= 100 else f"{size:.3g}" for size in entry["size"][:, -1]
         )
         lines += [f"Series {entry['name']}"] * (len(entries) > 1)
-        lines.append(f"  Size: {median} (95% interval {lower} to {upper})")
+        kind = "Events since the time before" if entry["name"] in events else "Size"
+        lines.append(f"  {kind}: {median} (95% interval {lower} to {upper})")
         for name, words in zip(
             RISKS, ("extinction", f"ever falling below {threshold or 0:g}"), strict=True
         ):
@@ -111,14 +134,13 @@ def outlook_lines(fit: Fit, found: Entry, threshold: float | None) -> list[str]:
     return lines
 
 
-def outlook_cube(entries: list[Entry], threshold: float | None) -> xr.Dataset:
+def outlook_cube(fit: Fit, entries: list[Entry], threshold: float | None) -> xr.Dataset:
     def stacked(name: str, long_name: str, *dims: str) -> dict[str, Any]:
-        values = [entry[name] for entry in entries]
-        return (
-            {}
-            if values[0] is None
-            else {name: (("entry", *dims, "time"), values, {"long_name": long_name})}
-        )
+        given = [entry[name] for entry in entries if entry[name] is not None]
+        if not given:
+            return {}
+        values = [given[0] * np.nan if entry[name] is None else entry[name] for entry in entries]
+        return {name: (("entry", *dims, "time"), values, {"long_name": long_name})}
 
     variables = stacked("size", "forecast size", "level") | stacked(
         "count", "forecast count", "level"
@@ -130,6 +152,11 @@ def outlook_cube(entries: list[Entry], threshold: float | None) -> xr.Dataset:
             f"{name}_interval", "its 95% range", "end"
         )
     variables |= stacked("p_zero_count", "chance of a count of 0")
+    labels, tracked = fit.counts.labels, tracked_names(fit)
+    places = {entry_name(labels, tracked, *at): at for at in np.ndindex(len(labels), len(tracked))}
+    series, species = np.transpose([places[entry["name"]] for entry in entries])
+    variables["entry_series"] = "entry", series, {"long_name": "index of the series"}
+    variables["entry_species"] = "entry", species, {"long_name": "index of the species"}
     coordinates = {"entry": [entry["name"] for entry in entries], "time": entries[0]["times"]}
     return xr.Dataset(
         variables | {"threshold": threshold or np.nan}, coordinates | {"level": LEVELS}

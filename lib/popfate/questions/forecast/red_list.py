@@ -8,7 +8,6 @@ import numpy as np
 from popfate.arrays import Array
 from popfate.errors import InputError
 from popfate.fitting.fit import Fit
-from popfate.fitting.projection import forecast_paths
 from popfate.fitting.sizes import past_sizes
 from popfate.inference.posterior import Posterior
 from popfate.questions.forecast.outlook import path_counts
@@ -24,7 +23,9 @@ _PER_YEAR = {"year": 1, "month": 12, "week": 365.25 / 7, "day": 365.25, "hour": 
 _DRAWS, _MOST_GAPS = 1000, 40_000
 
 
-def red_list(fit: Fit, generation: float, warnings: list[str]) -> dict[str, Any]:
+def red_list(
+    fit: Fit, generation: float, warnings: list[str], random: np.random.Generator
+) -> dict[str, Any]:
     """`generation` is in the file's unit of time. Adds to `warnings`."""
     counts, problem = fit.counts, fit.best.problem
     if counts.unit not in (*_PER_YEAR, "time unit") or len(problem.model.species) > 1:
@@ -53,8 +54,13 @@ def red_list(fit: Fit, generation: float, warnings: list[str]) -> dict[str, Any]
         )
     panel, (count, each) = problem.panel, path_counts(fit)
     ahead = [last + periods for last in panel.time[panel.rows[1:] - 1]]
-    futures, series = forecast_paths(fit, ahead, count // 2, each), []
-    for name, decline, paths in zip(counts.labels, _declines(fit, window), futures, strict=True):
+    futures, series = (
+        fit.project(dict(enumerate(ahead)), paths=count // 2, each=each, seed=random),
+        [],
+    )
+    for name, decline, paths in zip(
+        counts.labels, _declines(fit, window, random), futures, strict=True
+    ):
         even = Posterior(decline, np.full(decline.size, 1 / decline.size), decline.size, "")
         entry = {"name": name, "decline": even.summarise(decline, median=True)}
         found: dict[str, Any] = {
@@ -86,16 +92,16 @@ def _chances(meets: Array) -> dict[str, float]:
     return _named(np.array(shares)) | {"none": none}
 
 
-def _declines(fit: Fit, window: float) -> Iterator[Array]:
+def _declines(fit: Fit, window: float, random: np.random.Generator) -> Iterator[Array]:
     """By series, draws of the share of the true size lost over the last `window`."""
-    parts = [(p.problem, p.posterior.resample(n, fit.random)) for p, n in fit.shares(_DRAWS)]
+    parts = [(p.problem, p.posterior.resample(n, random)) for p, n in fit.shares(_DRAWS, random)]
     panel, unit = fit.best.problem.panel, fit.best.problem.process.unit
     for series in range(len(fit.counts.labels)):
         rows = np.arange(*panel.rows[series : series + 2])
         trace = np.concatenate(
             [problem.of_series(series).trace(points) for problem, points in parts]
         )
-        sizes, time = past_sizes(trace[:, :, 0], unit, fit.random), panel.time[rows]
+        sizes, time = past_sizes(trace[:, :, panel.compartments[0]], unit, random), panel.time[rows]
         reach = min(window, np.ptp(time))
         then = np.exp(
             [np.interp(time[-1] - reach, time, row) for row in np.log(sizes.clip(unit / 2))]

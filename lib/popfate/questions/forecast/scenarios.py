@@ -1,6 +1,5 @@
 """The same forecast under each plan, with the same random numbers."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,6 @@ from popfate.arrays import Array
 from popfate.errors import InputError
 from popfate.filters.panel import RELEASED, REMOVED, actions_in
 from popfate.fitting.fit import Fit
-from popfate.fitting.projection import forecast_paths
 from popfate.questions.forecast.outlook import RISKS, outlook
 from popfate.questions.result import chance
 
@@ -19,41 +17,52 @@ NO_ACTION = "no action"
 
 
 def under_each(
-    fit: Fit, plans: dict[str, pd.DataFrame], times: Array, threshold: float | None
+    fit: Fit,
+    plans: dict[str, pd.DataFrame],
+    times: Array,
+    threshold: float | None,
+    random: np.random.Generator,
 ) -> tuple[dict[str, Any], dict[str, Any]]:
     """The outlook with no action, and under each plan."""
-    seed, species = fit.random.integers(2**63), len(fit.best.problem.model.species)
+    seed, species = int(random.integers(2**63)), len(fit.best.problem.model.species)
     # Every plan stops at the times of all, so that their paths take the same steps.
     stops = [pd.concat(plans.values())[["series", "time"]].drop_duplicates()] if plans else []
 
     def ahead(*plan: pd.DataFrame) -> dict[str, Any]:
-        again = replace(fit, random=np.random.default_rng(seed))
-        return outlook(again, times, threshold, pd.concat([*plan, *stops]) if stops else None)
+        return outlook(fit, times, threshold, pd.concat([*plan, *stops]) if stops else None, seed)
 
-    found = {}
+    outlooks = {}
     for name, plan in plans.items():
-        _check_removals(fit, name, plan, species)
+        _check_removals(fit, name, plan, species, seed)
         total = actions_in(plan[plan.time < times[-1]], species).sum(axis=(0, 1))
-        found[name] = ahead(plan) | {"released": total[RELEASED], "removed": total[REMOVED]}
-    return ahead(), found
+        outlooks[name] = ahead(plan) | {"released": total[RELEASED], "removed": total[REMOVED]}
+    return ahead(), outlooks
 
 
-def _check_removals(fit: Fit, name: str, plan: pd.DataFrame, species: int) -> None:
+def _check_removals(fit: Fit, name: str, plan: pd.DataFrame, species: int, seed: int) -> None:
     """A series' first removal must be possible on some path. Later ones take what there is."""
     firsts = plan[actions_in(plan, species)[..., REMOVED].any(axis=1)].sort_values("time")
     if (firsts := firsts.drop_duplicates("series").set_index("series")).empty:
         return
     last = fit.counts.conditions.groupby("series").time.max()
     when = firsts.time.reindex(last.index).fillna(last).to_numpy()[:, None]
-    for series, paths in enumerate(forecast_paths(fit, list(when), 1000, future=plan)):
+    for series, paths in enumerate(
+        fit.project(dict(enumerate(when)), paths=1000, plan=plan, seed=seed)
+    ):
         if series in firsts.index:
-            row, most = firsts.loc[[series]], np.nanmax(paths.sizes[:, 0], axis=0)
+            row, most = firsts.loc[[series]], np.nanmax(paths.sizes[:, 0, :species], axis=0)
             if (actions_in(row, species)[0, :, REMOVED] > most).any():
                 raise InputError(
                     f"Scenario {name}, row {row.place.iloc[0]}: it removes more than there can be. "
                     f"No forecast of series {fit.counts.labels[series]} has over "
                     f"{most.max():,.0f} by then."
                 )
+
+
+def _living(answers: dict[str, Any]) -> list[dict[str, Any]]:
+    """Leave out counts of events, which have no risk, where others have one."""
+    entries = answers["series"]
+    return [one for one in entries if any(one[name] is not None for name in RISKS)] or entries
 
 
 def _compared(answers: dict[str, Any]) -> dict[str, Any]:
@@ -64,7 +73,7 @@ def _compared(answers: dict[str, Any]) -> dict[str, Any]:
 
 
 def scenario_lines(fit: Fit, answers: dict[str, Any], threshold: float | None) -> list[str]:
-    first, rows = answers["series"][0], []
+    first, rows = _living(answers)[0], []
     risks = {
         name: words
         for name, words in zip(RISKS, ("Extinct", f"Ever below {threshold or 0:g}"), strict=True)
@@ -83,8 +92,8 @@ def scenario_lines(fit: Fit, answers: dict[str, Any], threshold: float | None) -
         ]
     )
     for name, one in _compared(answers).items():
-        size = np.mean([entry["size"][2, -1] for entry in one["series"]])
-        chances = [np.mean([entry[risk][-1] for entry in one["series"]]) for risk in risks]
+        size = np.mean([entry["size"][2, -1] for entry in _living(one)])
+        chances = [np.mean([entry[risk][-1] for entry in _living(one)]) for risk in risks]
         chances += [one["p_all_extinct"][-1]] if together else []
         rows.append(
             [
@@ -111,13 +120,10 @@ def scenario_cube(answers: dict[str, Any]) -> xr.Dataset:
     variables = {
         f"scenario_{name}": (
             ("scenario", *["level"] * (name == "size"), "time"),
-            [
-                np.mean([entry[name] for entry in one["series"]], axis=0)
-                for one in compared.values()
-            ],
+            [np.mean([entry[name] for entry in _living(one)], axis=0) for one in compared.values()],
             {"long_name": f"{name}, as the mean over the series"},
         )
         for name in ("size", *RISKS)
-        if answers["series"][0][name] is not None
+        if _living(answers)[0][name] is not None
     }
     return xr.Dataset(variables, {"scenario": list(compared)})

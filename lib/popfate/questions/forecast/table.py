@@ -25,11 +25,16 @@ def rows(answers: Mapping[str, Any]) -> list[Row]:
                 for level, row in zip(answers["levels"], entry[name], strict=True)
             }
         for name in ("p_extinct", "p_below_threshold"):
-            if entry[name] is not None:
-                lower, upper = entry[f"{name}_interval"]
-                columns |= {name: entry[name], f"{name}_lower": lower, f"{name}_upper": upper}
+            if any(other[name] is not None for other in answers["series"]):
+                blank = [None] * len(entry["times"])
+                lower, upper = entry[f"{name}_interval"] or (blank, blank)
+                columns |= {
+                    name: entry[name] or blank,
+                    f"{name}_lower": lower,
+                    f"{name}_upper": upper,
+                }
         columns["p_zero_count"] = entry["p_zero_count"]
         for values in zip(*columns.values(), strict=True):
-            cells = (f"{value:.{4 if 0 < value < 1 else 10}g}" for value in values)
+            cells = ("" if x is None else f"{x:.{4 if 0 < x < 1 else 10}g}" for x in values)
             table.append(plan | {"series": entry["name"]} | dict(zip(columns, cells, strict=True)))
     return table

@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from popfate.fitting.fit import Effort, Fit
+from popfate.fitting.budget import Budget
+from popfate.fitting.fit import Fit
+from popfate.fitting.fitter import Fitter
 from popfate.inference.posterior import Estimate
-from popfate.questions.counted import Fitter
 from popfate.questions.fit.answer import model_lines
 from popfate.questions.free_growth import NO_GROWTH_PHASE, capacity_identified, noise_estimates
 from popfate.questions.growth.curve import curve_cube
@@ -42,12 +43,13 @@ def growth(
 ) -> Result:
     """The r and K that all the series share. See `popfate growth --help`."""
     # On the log scale the filter is all but exact for densities.
-    effort = Effort(sampler=sampler, likelihood="filter" if observation == "lognormal" else "auto")
-    fitter = Fitter.of(observation, environment, scatter, effort, seed)
+    budget = Budget(sampler=sampler, likelihood="filter" if observation == "lognormal" else "auto")
+    fitter = Fitter.of(budget.checked(), seed, environment=environment, scatter=scatter)
     counts = read_counts(data, reading, n0=n0, fraction=fraction, observation=observation)
-    fit = fitter.fit(growth_models(counts), counts)
+    models, random = growth_models(counts), fitter.random
+    fit = fitter.fit(models, counts)
     rate, capacity = fit.estimate("growth_rate"), fit.estimate("capacity", median=True)
-    warnings, shown = counts.warnings + fit.warnings(), described(capacity)
+    warnings, shown = counts.warnings + fit.warnings(random), described(capacity)
     identified = capacity_identified(fit)
     if not identified:
         shown = "not identified"
@@ -82,20 +84,26 @@ def growth(
         f"Capacity, K: {shown}",
         *(f"{_SHAPE[name]}: {described(found)}" for name, found in shape.items()),
     ]
-    if fit.weights.get("logistic", 0) < 0.9:
+    if fit.weights[models[0].name] < 0.9:  # the first is the plain curve
         lines += model_lines(fit, least=0.01)
     settings = {"n0": n0, "fraction": fraction, "seed": seed} | fitter.settings(fit)
     return Result(
-        "growth", answers, lines, warnings, _cube(fit), settings, counts.notes, fit.posterior()
+        "growth",
+        answers,
+        lines,
+        warnings,
+        _cube(fit, random),
+        settings,
+        counts.notes,
+        fit.posterior(random),
+        fit.models,
     )
 
 
-def _cube(fit: Fit) -> xr.Dataset:
-    draws, cube = fit.posterior(_DRAWS).squeeze("chain"), fit.counts.as_cube()
-    if "reading_baseline" in fit.best.values:
-        cube["survey_size"] -= fit.best.estimate("reading_baseline").estimate
+def _cube(fit: Fit, random: np.random.Generator) -> xr.Dataset:
+    draws, cube = fit.posterior(random, _DRAWS).squeeze("chain"), fit.scaled_counts()
     about = {"long_name": "posterior draws of K", "identified": int(capacity_identified(fit))}
-    return cube.merge(curve_cube(fit)).assign(
+    return cube.merge(curve_cube(fit, random)).assign(
         growth_rate=("draw", draws.growth_rate.values, {"long_name": "posterior draws of r"}),
         capacity=("draw", draws.capacity.values, about),
     )

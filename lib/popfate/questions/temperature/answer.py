@@ -7,11 +7,11 @@ import xarray as xr
 
 from popfate.arrays import Array
 from popfate.errors import InputError, require_choice
-from popfate.fitting.fit import Effort
+from popfate.fitting.budget import Budget
+from popfate.fitting.fitter import Fitter
 from popfate.inference.posterior import Estimate, summary_of
 from popfate.inference.regression import Regression, regress
 from popfate.models.arrhenius import warming
-from popfate.questions.counted import Fitter
 from popfate.questions.result import Result, chance, described
 from popfate.questions.temperature.curves import CURVES, Thermal
 from popfate.questions.temperature.doubts import doubts
@@ -44,10 +44,11 @@ def temperature(
     """Thermal curves of r and K, from counts or from rates. See `popfate temperature --help`."""
     require_choice("--curve", curve, CURVES)
     # On the log scale the filter is all but exact for densities.
-    effort = Effort(sampler=sampler, likelihood="filter" if observation == "lognormal" else "auto")
-    fitter = Fitter.of(observation, environment, scatter, effort, seed)
+    budget = Budget(sampler=sampler, likelihood="filter" if observation == "lognormal" else "auto")
+    fitter = Fitter.of(budget.checked(), seed, environment=environment, scatter=scatter)
     table = read_table(data, **reading)
     settings: dict[str, Any] = {"curve": curve, "n0": n0, "fraction": fraction, "seed": seed}
+    fitted = {}
     if holds_rates(table):
         if curve == "separate":
             raise InputError(
@@ -66,7 +67,7 @@ def temperature(
         )
         _check(counts.celsius, curve)
         found, direct = from_counts(counts, curve, fitter)
-        posterior = direct.posterior()
+        posterior, fitted = direct.posterior(fitter.random), direct.models
         notes = counts.notes
         settings = settings | fitter.settings(direct)
         shown = counts.as_cube().assign(series_temperature=("series", counts.celsius, _DEGREES))
@@ -86,7 +87,15 @@ def temperature(
     warnings = found.warnings + doubts(found, warmer, rising, answers)
     cube = shown.merge(_cube(found, lines, answers))
     return Result(
-        "temperature", answers, _summary(found, answers), warnings, cube, settings, notes, posterior
+        "temperature",
+        answers,
+        _summary(found, answers),
+        warnings,
+        cube,
+        settings,
+        notes,
+        posterior,
+        fitted,
     )
 
 

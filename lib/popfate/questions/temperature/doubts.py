@@ -6,15 +6,16 @@ import numpy as np
 
 from popfate.arrays import Array
 from popfate.inference.regression import regress
-from popfate.questions.temperature.curves import ENERGY_SD, Thermal
+from popfate.questions.temperature.curves import Thermal
 
 _FALSE_ALARM = 0.01
+_VAGUE_ENERGY = 0.5  # an sd in eV, which spans most measured energies
 
 
 def doubts(found: Thermal, warmer: Array, rising: Array, answers: dict[str, Any]) -> list[str]:
     """`rising` marks the temperatures that the indirect line uses."""
     said = _beyond(found.celsius, answers) if answers["optimum"] else _off_the_line(found, warmer)
-    if answers["activation_energy"]["growth_rate"].sd > ENERGY_SD / 4:
+    if answers["activation_energy"]["growth_rate"].sd > _VAGUE_ENERGY:
         said.append("The data hardly identify the growth rate's activation energy.")
     for name, term in (("growth_rate", "r"), ("capacity", "room")):
         if (line := answers["indirect"][name]) is None:

@@ -5,24 +5,30 @@ from typing import Any
 import numpy as np
 
 from popfate.arrays import Array
-from popfate.fitting.fit import Effort, Fit
-from popfate.questions.counted import Fitter
+from popfate.fitting.budget import Budget
+from popfate.fitting.fit import Fit
+from popfate.fitting.fitter import Fitter
+from popfate.models.candidates import candidates
 from popfate.questions.free_growth import NO_GROWTH_PHASE, capacity_identified, noise_estimates
-from popfate.questions.temperature.curves import Draws, Thermal, at_one_temperature, thermal_models
+from popfate.questions.temperature.curves import Draws, Thermal, thermal_models
 from popfate.tables.contents.counts import Counts
 
 # The separate fits only check the direct one, so the filter is enough.
-_SEPARATE = Effort(500, likelihood="filter")
+_SEPARATE = Budget(500, likelihood="filter")
 _DRAWS = 3000
 
 
 def from_counts(counts: Counts, curve: str, fitter: Fitter) -> tuple[Thermal, Fit]:
     celsius, group = np.unique(counts.celsius, return_inverse=True)
     direct = fitter.fit(thermal_models(curve, celsius), counts)
-    draws = Draws(direct.samples(_DRAWS))
+    draws = Draws(direct.samples(_DRAWS, fitter.random))
     parts = [counts.of_series(group == i) for i in range(celsius.size)]
     alone = [
-        fitter.fit(at_one_temperature(_falls(part)), part, _SEPARATE) if part.gaps.size else None
+        fitter.fit(
+            candidates("one_temperature", ["falls"] if _falls(part) else []), part, _SEPARATE
+        )
+        if part.gaps.size
+        else None
         for part in parts
     ]
     logs = {
@@ -41,7 +47,9 @@ def from_counts(counts: Counts, curve: str, fitter: Fitter) -> tuple[Thermal, Fi
         logs,
         counts.unit,
         {"capacity_identified": identified, **noise_estimates(direct), "sampling": direct.sampling},
-        counts.warnings + direct.warnings() + _doubts(celsius, draws, parts, alone, identified),
+        counts.warnings
+        + direct.warnings(fitter.random)
+        + _doubts(celsius, draws, parts, alone, identified),
     )
     return thermal, direct
 
@@ -51,7 +59,7 @@ def _falls(counts: Counts) -> bool:
 
 
 def _dies(fit: Fit | None) -> bool:
-    return fit is not None and fit.weights.get("dying", 0) > 0.5
+    return fit is not None and "declines" in fit.best.problem.model.tags
 
 
 def _levels_off(fit: Fit | None) -> bool:

@@ -20,20 +20,12 @@ from popfate.questions.temperature.curves import Draws, Thermal, thermal_models
 from popfate.tables.contents.rates import Rates
 
 _DRAWS = 2000
-_SCATTER = {
-    "replicate_cv": {"lognormal": {"median": 0.1, "sd": 1.2}},
-    "incubator_cv": {"lognormal": {"median": 0.04, "sd": 1.2}},
-    "least_share": {"lognormal": {"median": 0.3, "sd": 1}},
-}
 
 
 def from_rates(rates: Rates, curve: str, random: np.random.Generator) -> Thermal:
     celsius, group = np.unique(rates.celsius, return_inverse=True)
     usual = float(np.median(rates.rate[rates.rate > 0]))
-    models = [
-        _of_rates(one, usual)
-        for one in thermal_models(curve, celsius, {"median": usual, "sd": 1.5})
-    ]
+    models = [_of_rates(one, usual) for one in thermal_models(curve, celsius, usual)]
     posteriors = [_posterior(model, rates, celsius, group, random) for model in models]
     weights = softmax(
         [np.log(m.weight) + p.log_evidence for m, p in zip(models, posteriors, strict=True)]
@@ -75,17 +67,13 @@ def from_rates(rates: Rates, curve: str, random: np.random.Generator) -> Thermal
 
 def _of_rates(model: Model, usual: float) -> Model:
     """Only r is kept. The rate of its one event is how the model learns what to fit."""
-    kept = {
-        k: v
-        for k, v in model.source["parameters"].items()
-        if k not in ("environment_sd", "survey_sd")
-    }
+    kept = model.source["parameters"] | {"environment_sd": 0, "survey_sd": 0}
     rate = "r + scale * (replicate_cv + incubator_cv)"
     source: dict[str, Any] = {
         **model.source,
         "terms": {**model.source["terms"], "scale": f"sqrt(r^2 + (least_share * {usual})^2)"},
         "events": {"growth": {"change": {"n": 1}, "rate": rate}},
-        "parameters": kept | _SCATTER,
+        "parameters": kept,
     }
     return Model(source, model.name)
 

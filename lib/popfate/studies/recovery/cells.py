@@ -1,16 +1,18 @@
 """Simulate counts from a built-in model, and fit them as a user would."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from popfate.errors import InputError
-from popfate.fitting.fit import Effort
+from popfate.fitting.budget import Budget
+from popfate.fitting.fitter import Fitter
 from popfate.fitting.space import ModelSpace
 from popfate.grid.cell import Field, Fields, Streams
 from popfate.models.model import Model
-from popfate.questions.counted import Fitter, by_default, chosen_models
+from popfate.questions.counted import by_default, chosen_models
 from popfate.simulation.paths import simulate
 from popfate.tables.contents.read_counts import read_counts
 
@@ -67,11 +69,11 @@ def recover(
     **design: Any,
 ) -> Fields:
     true_model, rivals = Model.named(model), chosen_models(None, None)
-    effort = Effort(effective_size, budget=5e7)
+    budget = Budget(effective_size, events=5e7)
     error, covers = np.full((2, datasets, len(PARAMETERS)), np.nan)
     weights, status, extinct = np.full((datasets, len(rivals)), np.nan), [], []
     for i in range(datasets):
-        fitter = Fitter("poisson", None, None, effort, streams(f"fit {i}"))
+        fitter = Fitter(budget, streams(f"fit {i}"))
         table, truth = simulated(true_model, **design, random=streams(f"data {i}"))
         counts = read_counts(table, {}, n0=None, fraction=None, observation="poisson")
         alone = fitter.fit([true_model], counts)
@@ -83,7 +85,7 @@ def recover(
         if i < compared:
             # Even prior weights, since each model makes as many data sets.
             even = [rival.weighing(1) for rival in by_default(rivals, counts)]
-            together = fitter.fit(even, counts, effort._replace(effective_size=100)).weights
+            together = fitter.fit(even, counts, replace(budget, effective_size=100)).weights
             weights[i] = [together.get(rival.name, 0) for rival in rivals]
         status.append("ok" if alone.sampling["trusted"] else "did not converge")
         extinct.append(table["count"].iloc[-1] == 0)

@@ -3,12 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from popfate.fitting.fit import Effort
-from popfate.fitting.projection import counted, forecast_paths, quantiles
+from popfate.fitting.budget import Budget
+from popfate.fitting.fitter import Fitter
+from popfate.fitting.projection import quantiles
 from popfate.fitting.scores import holds
+from popfate.fitting.specify import Options
 from popfate.grid.cell import Field, Fields, Streams
 from popfate.models.model import Model
-from popfate.questions.counted import Fitter
 from popfate.simulation.paths import simulate
 from popfate.tables.contents.read_counts import read_counts
 
@@ -52,10 +53,10 @@ def recover(
 ) -> Fields:
     (name, draw), covers, status = DESIGNS[design], np.empty((datasets, len(TARGETS))), []
     pool = "partial" if name in ("capacity_spread", "shared_sd") else "full"
-    effort, model = Effort(200, budget=2e7), Model.named("logistic")
+    budget, model = Budget(200, events=2e7), Model.named("logistic")
     for i in range(datasets):
         fitter = Fitter(
-            "poisson", None, None, effort, streams(f"fit {i}"), pool, design == "releases"
+            budget, streams(f"fit {i}"), Options(release_survival=design == "releases"), pool
         )
         random = streams(f"data {i}")
         truth = {name: draw(random), "growth_rate": random.lognormal(np.log(0.5), 1)}
@@ -69,9 +70,9 @@ def recover(
             covariates=["weather"] * (design == "covariate"),
         )
         fit, then = fitter.fit([model], counts), table["count"][table.time == surveys]
-        ahead = forecast_paths(fit, [np.array([surveys])] * sites, 1000)
+        ahead = fit.project(np.array([surveys]), paths=1000, seed=fitter.random)
         found = np.hstack(
-            [quantiles(counted(one, fit, np.array([_FRACTION])))[:, 0] for one in ahead]
+            [quantiles(one.counted(counts.search(0), fitter.random)) for one in ahead]
         )
         held = [fit.estimate(key).covers(value) for key, value in truth.items()]
         covers[i] = [*held, holds(found, then.to_numpy()).mean()]

@@ -5,15 +5,16 @@ import pandas as pd
 
 from popfate.arrays import Array
 from popfate.dynamics.draws import key_from
+from popfate.dynamics.layout import layout_of
 from popfate.dynamics.paths import future_sizes
-from popfate.dynamics.process import process_of, value_rows
+from popfate.dynamics.process import process_of
 from popfate.errors import InputError
-from popfate.fitting.fit import Effort
+from popfate.fitting.budget import Budget
+from popfate.fitting.fitter import Fitter
 from popfate.fitting.space import ModelSpace
 from popfate.grid.cell import Field, Fields, Streams
 from popfate.models.files import built_in_names
 from popfate.models.model import SPECIAL, Model
-from popfate.questions.counted import Fitter
 from popfate.questions.temperature.curves import thermal_models
 from popfate.tables.contents.read_counts import read_counts
 
@@ -60,7 +61,7 @@ def simulated(
         starts = _starts(model, truth, random)
         columns = np.tile(_CELSIUS[:, None, None], (1, surveys, 1)) if model.columns else None
         process = process_of(model, 1e-6 if read else None)
-        values = value_rows(model, truth, len(starts))
+        values = layout_of(model).rows(truth, len(starts))
         sizes = future_sizes(process, values, starts, time, key_from(random), columns).sizes
         if not (sizes < _LARGEST).all():
             continue
@@ -110,7 +111,7 @@ def recover(streams: Streams, *, model: str, batch: int, surveys: int, datasets:
     covers, status = np.full(datasets, np.nan), []
     holds = np.full((datasets, len(TARGETS)), np.nan)
     for i in range(datasets):
-        fitter = Fitter(observation, None, None, Effort(200, budget=1e7), streams(f"fit {i}"))
+        fitter = Fitter(Budget(200, events=1e7), streams(f"fit {i}"))
         table, truth = simulated(fitted, surveys, streams(f"data {i}"))
         try:
             counts = read_counts(

@@ -5,7 +5,8 @@ import pandas as pd
 
 from popfate.arrays import Array
 from popfate.filters.panel import action_names
-from popfate.tables.contents.species import species_numbers
+from popfate.models.model import Model
+from popfate.tables.contents.species import species_numbers, species_seen
 from popfate.tables.layouts.table import Table
 
 ACTIONS = ("released", "removed")
@@ -23,11 +24,12 @@ def action_columns(table: Table) -> dict[str, str]:
 
 
 def read_actions(
-    table: Table, headers: dict[str, str], species: list[str], whole: bool
+    table: Table, headers: dict[str, str], kinds: list[str], model: Model | None, whole: bool
 ) -> pd.DataFrame:
     """For each row of the table, in the columns of `action_names`; or no columns if there are
     none."""
-    moved = np.zeros((len(table.cells), len(species), len(ACTIONS)))
+    species, owners = len(model.species) if model else 1, np.array(species_seen(model))
+    moved = np.zeros((len(table.cells), species, len(ACTIONS)))
     for role, header in headers.items():
         number = np.nan_to_num(table.numbers(header))
         other = ACTIONS[1 - ACTIONS.index(role)]
@@ -36,17 +38,19 @@ def read_actions(
         )
         table.refuse(header, number > _LARGEST, f"is above the limit of {_LARGEST:g}.")
         table.refuse(header, (number % 1 > 0) & whole, "is not a whole number of individuals.")
-        unclear = len(species) > 1 and ("column" in table.places or not table.candidates("species"))
-        table.refuse(
-            header,
-            (number > 0) & unclear,
-            "does not say which species. Give a row for each, with a species column.",
-        )
-        if (rows := number > 0).any():
-            kinds = species_numbers(table.keep(rows), species, {})
-            moved[rows, kinds, ACTIONS.index(role)] = number[rows]
-    found = pd.DataFrame(moved.reshape(len(moved), -1), columns=action_names(len(species)))
-    return found if moved.any() else found[[]]
+        wide, rows = "column" in table.places, np.flatnonzero(number > 0)
+        whose = np.zeros(number.size, dtype=int)
+        if species == 1 and wide and len(kinds) > 1:  # each count of the row has a copy of it
+            rows = rows[table.places.column.iloc[rows] == table.places.column.iloc[0]]
+        elif species > 1 and (wide or not table.candidates("species")):
+            whose[rows] = -1
+        elif species > 1 and rows.size:
+            whose[rows] = owners[species_numbers(table.keep(rows), kinds, {})]
+        why = "does not say which species. Give a row for each, with a species column."
+        table.refuse(header, whose < 0, why)
+        moved[rows, whose[rows], ACTIONS.index(role)] = number[rows]
+    actions = pd.DataFrame(moved.reshape(len(moved), -1), columns=action_names(species))
+    return actions if moved.any() else actions[[]]
 
 
 def check_actions(

@@ -1,9 +1,10 @@
 """Surveys of one or many series, with what is known about them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ import xarray as xr
 
 from popfate.arrays import Array
 from popfate.errors import InputError, require_number
+from popfate.observations.family import Observation
 from popfate.observations.surveys import Surveys
 from popfate.tables.contents.for_models import Driver
 from popfate.tables.files.dates import date_of, given_date
@@ -18,11 +20,19 @@ from popfate.tables.files.dates import date_of, given_date
 _LARGEST = 1e15
 
 
+class Search(NamedTuple):
+    """How one or more surveys of one channel were made."""
+
+    channel: int
+    fraction: Any
+    columns: dict[str, Any]  # that the model's surveys read, and the time t
+
+
 @dataclass(frozen=True)
 class Counts:
     surveys: Surveys
     labels: list[str]  # of the series
-    observation: str
+    observation: str  # the family of any channel for which a model names none
     n0: float | None
     columns: dict[str, str]
     notes: list[str]  # how the table was read
@@ -30,13 +40,37 @@ class Counts:
     celsius: Array  # of each series; empty unless asked for
     unit: str  # of time
     origins: Array | None  # for dates, the day numbers from which time is counted
-    species: Array  # of each survey, numbered as the model lists them
+    channel: Array  # of each survey: its species, or its entry in the model's `observe`
     places: Array  # each survey's row in its file
     conditions: pd.DataFrame  # series, time, the columns that a model uses, releases and removals
     drivers: Sequence[Driver] = ()
     dates: Array | None = None  # each series' own origin
     fraction_known: bool = True
-    kinds: Sequence[str] = ("n",)  # the table's name for each species
+    kinds: Sequence[str] = ("n",)  # the table's name for each channel
+    families: Sequence[Observation] = ()  # by channel
+    survey_columns: Mapping[str, Array] = field(default_factory=dict)  # by name, then survey
+
+    @property
+    def whole(self) -> bool:
+        """Whether any count is of individuals, as opposed to a density."""
+        return any(family.whole for family in self.families)
+
+    @property
+    def sampled(self) -> bool:
+        """Whether all are samples, which can miss individuals or count them twice."""
+        return all(family.is_sample for family in self.families)
+
+    def search(self, surveys: Any) -> Search:
+        """Describe one survey, or an array of them from one channel."""
+        columns = {name: values[surveys] for name, values in self.survey_columns.items()}
+        columns["t"] = self.surveys.time[surveys]
+        return Search(int(np.max(self.channel[surveys])), self.surveys.fraction[surveys], columns)
+
+    @property
+    def row_gap(self) -> float:
+        """The usual time from one row to the next, with or without a count."""
+        gaps = self.conditions.groupby("series").time.diff().dropna()
+        return float(gaps.median()) if len(gaps) else self.scales["gap"]
 
     @property
     def gaps(self) -> Array:
@@ -76,7 +110,7 @@ class Counts:
         seen = seen if seen.size else np.array([released or 1])
         longer = np.searchsorted(np.cumsum(gaps), gaps.sum() / 2)
         first = float(self._starts.min())
-        most = (max(sizes[self.species == i].max(initial=0), seen.min()) for i in range(2))
+        most = (max(sizes[self.channel == i].max(initial=0), seen.min()) for i in range(2))
         return dict(zip(("largest_1", "largest_2"), map(float, most), strict=True)) | {
             "began": 0.0 if 0 < first < self.span / 2 else first,
             "low": float(np.quantile(seen, 0.15)),
@@ -106,7 +140,8 @@ class Counts:
             self,
             surveys=part,
             labels=np.array(self.labels)[chosen].tolist(),
-            species=self.species[rows],
+            channel=self.channel[rows],
+            survey_columns={name: one[rows] for name, one in self.survey_columns.items()},
             places=self.places[rows],
             dates=None if self.dates is None else self.dates[chosen],
             conditions=kept.assign(series=(np.cumsum(chosen) - 1)[kept.series]),
@@ -119,7 +154,8 @@ class Counts:
         return replace(
             self,
             surveys=Surveys(*(column[kept] for column in columns)),
-            species=self.species[kept],
+            channel=self.channel[kept],
+            survey_columns={name: one[kept] for name, one in self.survey_columns.items()},
             places=self.places[kept],
             conditions=self.conditions[self.conditions.time <= last[self.conditions.series]],
         )

@@ -56,41 +56,56 @@ class Driver(NamedTuple):
 
 
 def find_drivers(table: Table, models: Sequence[Model], covariates: Sequence[str]) -> list[Driver]:
-    found = {}
-    for model in models:
-        for name in model.columns:
-            header = header_for(table, name)
-            # N for a species n is a slip, not a wish to put the counts themselves in a rate.
-            if header is None or folded(name) in map(folded, model.species):
-                raise model.unknown(name, [as_name(header) for header in table.cells])
-            found[name] = Driver(name, header)
-    drivers = list(found.values())
-    for header in dict.fromkeys(
-        header_for(table, name) or table.column(name) for name in covariates
-    ):
+    """Find the columns in the models' rates, and the covariates of the flags and of the models."""
+    effects: list[Driver] = []
+    named = [*(name for model in models for name in model.covariates), *covariates]
+    for header in dict.fromkeys(header_for(table, name) or table.column(name) for name in named):
         levels = sorted(set(table.labels(header)[~table.missing(header)]), key=natural_order)
         if len(levels) < 2:
             raise InputError(f"--covariate {header}: it never varies, so it can show no effect.")
         own: list[Any] = [None] if table.mostly_numbers(header) else levels[1:]
-        drivers += [
-            Driver(f"covariate_{len(drivers) + i}", header, True, level, tuple(levels))
-            for i, level in enumerate(own)
-        ]
-    if len(drivers) - len(found) > MAX_EFFECTS:
+        for level in own:
+            name = as_name(f"covariate {header} {level or ''}")[:60]
+            if any(name == other.name for other in effects):
+                name += f"_{len(effects)}"
+            effects.append(Driver(name, header, True, level, tuple(levels)))
+    if len(effects) > MAX_EFFECTS:
         raise InputError(
             f"The covariates have more than {MAX_EFFECTS} effects, which is the limit."
         )
-    return drivers
+    columns = {
+        name: Driver(name, header_in(table, model, name))
+        for model in models
+        for name in model.columns
+        if all(name != effect.name for effect in effects)
+    }
+    return [*columns.values(), *effects]
+
+
+def header_in(table: Table, model: Model, name: str) -> str:
+    header = header_for(table, name)
+    # N for a species n is a slip, not a wish to put the counts themselves in a rate.
+    if header is None or folded(name) in map(folded, model.species):
+        raise model.unknown(name, [as_name(header) for header in table.cells])
+    return header
 
 
 def read_conditions(
-    table: Table, series: Array, time: Array, drivers: Sequence[Driver], moved: pd.DataFrame
+    table: Table,
+    series: Array,
+    time: Array,
+    drivers: Sequence[Driver],
+    moved: pd.DataFrame,
+    every_row: bool = False,
 ) -> pd.DataFrame:
-    """A row per series and time. A blank is filled in by a straight line within its series."""
+    """A row per series and time. A blank is filled in by a straight line within its series.
+
+    Rows that say nothing are dropped, unless `every_row` ends an interval of counted events.
+    """
     rows = pd.DataFrame({"series": series, "time": time} | {d.name: d.read(table) for d in drivers})
     names = [driver.name for driver in drivers]
     informs = ~table.missing(table.require("count")) | rows[names].notna().any(axis=1)
-    kept = (informs | moved.any(axis=1)) & (rows.series >= 0) & rows.time.notna()
+    kept = (informs | moved.any(axis=1) | every_row) & (rows.series >= 0) & rows.time.notna()
     for driver in drivers:
         known = rows[driver.name].where(kept).groupby(series).transform("count")
         blank = (kept & (known == 0)).to_numpy()

@@ -13,6 +13,12 @@ from popfate.observations.surveys import Surveys
 from popfate.tables.contents.actions import action_columns, check_actions, read_actions
 from popfate.tables.contents.counts import Counts
 from popfate.tables.contents.for_models import find_drivers, read_conditions
+from popfate.tables.contents.observed import (
+    families_for,
+    find_survey_columns,
+    read_survey_column,
+    with_marks_as_numbers,
+)
 from popfate.tables.contents.species import monocultures_apart, species_numbers, with_species
 from popfate.tables.files.names import SUMMARY_WORDS, folded, natural_order
 from popfate.tables.layouts.groups import check_temperatures, further_series, hidden_groups
@@ -44,7 +50,11 @@ def read_counts(
 
     With `one_calendar`, dates count from the table's first, and not from each series' own.
     """
-    whole = require_choice("--observation", observation, OBSERVATIONS) != "lognormal"
+    model = models[0] if models else None
+    families = families_for(models, require_choice("--observation", observation, OBSERVATIONS))
+    observation = families[0].name if len(set(families)) == 1 else observation
+    whole = any(family.whole for family in families)
+    plain = model is None or model.plainly_counted
     if n0 is not None and require_number("--n0", n0, above=0, at_most=_LARGEST) % 1 and whole:
         raise InputError(f"--n0 must be a whole number of individuals, not {n0:g}.")
     if fraction is not None:
@@ -54,8 +64,9 @@ def read_counts(
         table, models, [covariates] if isinstance(covariates, str) else covariates or []
     )
     actions = {} if with_temperature else action_columns(table)
-    table, kinds = with_species(table, models[0] if models else None)
-    besides = [driver.header for driver in drivers]
+    read_by_surveys = find_survey_columns(table, models, families)
+    table, kinds = with_species(table, model)
+    besides = [*(driver.header for driver in drivers), *read_by_surveys.values()]
     try:
         table = as_counts(table, [*besides, *actions.values()])
     except InputError:
@@ -64,6 +75,8 @@ def read_counts(
         table, actions = as_counts(table, besides), {}  # a harvest may be the count
     table = without_blanks(table)
     counted = table.require("count")
+    if not all(family.scaled for family in families):
+        table = with_marks_as_numbers(table, counted)
     surveyed = ~table.missing(counted)
     if not surveyed.any():
         raise InputError(f"{table.name}: the column {counted!r} holds no counts.")
@@ -72,7 +85,7 @@ def read_counts(
     naming, whose = monocultures_apart(table, naming) if len(kinds) > 1 else (naming, "")
     heat = table.require("temperature") if with_temperature else None
     apart = [heat] if heat else table.candidates("species") if len(kinds) > 1 else []
-    naming += further_series(table, naming, apart)
+    naming += further_series(table, naming, apart, list(read_by_surveys.values()))
     names = table.joined_labels(naming) if naming else np.full(surveyed.size, "1", dtype=object)
     names = names + whose
     # A row with no count may still mark the date on which its series began.
@@ -80,17 +93,20 @@ def read_counts(
     times = read_times(table, own_start, np.zeros(names.size) if one_calendar else None)
     alive, left_out = (
         populations_only(table, own_start, times.values)
-        if len(kinds) == 1
+        if len(kinds) == 1 and plain and families[0].scaled
         else (surveyed | True, [])
     )
     unsurveyed, surveyed = int((alive & ~surveyed).sum()), surveyed & alive
     every_row = table, names
     table, names, time = table.keep(surveyed), names[surveyed], times.values[surveyed]
     table.refuse(times.columns[0], np.isnan(time), "is missing, but a count needs its time.")
-    table, count = _counts(table, counted, naming, whole)
     columns = {"time": "+".join(times.columns), "count": counted} | (
         {"series": "+".join(naming)} if naming else {}
     )
+    named_species: dict[str, str] = {}
+    species = species_numbers(table, kinds, named_species)
+    is_whole = np.array([family.whole for family in families])[species]
+    table, count = _counts(table, counted, naming, is_whole)
     fractions = read_fractions(table, fraction, columns)
 
     celsius = np.empty(0)
@@ -102,8 +118,12 @@ def read_counts(
         names = np.array([f"{name} at {t:g} °C" for name, t in zip(names, celsius, strict=True)])
     labels = sorted(map(str, set(names)), key=natural_order)
     series = pd.Index(labels).get_indexer(names)
-    species = species_numbers(table, kinds, columns)
-    share = np.ones(time.size) if fractions is None else fractions
+    columns |= named_species | read_by_surveys
+    shares = np.array([one.share for one in model.observed] if model else [1.0])
+    share = shares[species] * (1.0 if fractions is None else fractions)
+    census = np.array([family.bounded for family in families])[species] & (share == 1)
+    # Where a formula gives the fraction, the table alone does not show what a count allows.
+    fitted = any("fraction" in dict(one.formulas) for m in models for one in m.observed)
     order = np.lexsort((share, count, species, time, series))
     surveys = Surveys(series[order], time[order], count[order], share[order])
     columns |= {d.name: d.header for d in drivers if not d.is_covariate} | actions
@@ -114,13 +134,15 @@ def read_counts(
         conditions = conditions.drop_duplicates()
     else:
         numbers = pd.Index(labels).get_indexer(every_row[1])
-        moved = read_actions(every_row[0], actions, kinds, whole)
-        most = np.full((surveyed.size, len(kinds)), np.nan)
-        exact = (observation == "binomial") & (share == 1)
-        generous = 3 * (count + (3 * np.sqrt(count) + 5) * whole) / share
-        most[surveyed, species] = np.where(exact, count, generous)
+        moved = read_actions(every_row[0], actions, kinds, model, whole)
+        most = np.full((surveyed.size, len(model.species) if model else 1), np.nan)
+        if plain and not fitted and all(family.scaled for family in families):
+            generous = 3 * (count + (3 * np.sqrt(count) + 5) * whole) / share
+            most[surveyed, species] = np.where(census, count, generous)
         check_actions(every_row[0], actions, moved, numbers, times.values, most)
-        conditions = read_conditions(every_row[0], numbers, times.values, drivers, moved)
+        conditions = read_conditions(
+            every_row[0], numbers, times.values, drivers, moved, bool(model and model.counters)
+        )
 
     used = ", ".join(f"{role} = {column}" for role, column in columns.items())
     notes = [
@@ -129,12 +151,13 @@ def read_counts(
         *table.note_on_others(columns.values()),
         *times.note(),
     ]
-    if len(kinds) > 1 and kinds != list(models[0].species):
+    if plain and len(kinds) > 1 and kinds != list(models[0].species):
         pairs = zip(models[0].species, kinds, strict=True)
         notes.append("Species: " + ", ".join(f"{own} = {kind}" for own, kind in pairs) + ".")
     if unsurveyed:
         notes.append(f"Rows with no count, taken as not surveyed: {unsurveyed:,}.")
-    if fractions is None and not actions:
+    fraction_known = fractions is not None or bool((shares != 1).any())
+    if not (fraction_known or fitted or actions) and families[0].scaled:
         notes.append("No fraction was given, so it is 1: sizes are on the scale of the counts.")
     rows = pd.DataFrame({"series": series, "time": time, "species": species})
     if repeats := int(rows.duplicated().sum()):
@@ -147,9 +170,8 @@ def read_counts(
         *table.label_doubts([*naming, *(d.header for d in drivers)]),
     ]
     warnings += hidden_groups(table, rows, columns, fractions is None)
-    warnings += slips(table, series * len(kinds) + species, time, count / share, count, whole) * (
-        not actions
-    )
+    if not actions and not read_by_surveys and all(family.scaled for family in families):
+        warnings += slips(table, series * len(kinds) + species, time, count / share, count, whole)
     if (
         "released" in actions
         and table.cells[actions["released"]].groupby(series).nunique().max() == 1
@@ -181,23 +203,25 @@ def read_counts(
         conditions,
         drivers,
         None if times.origins is None else times.origins[surveyed][order][surveys.bounds[:-1]],
-        fractions is not None,
+        fraction_known,
         kinds,
+        families,
+        {
+            name: read_survey_column(table, name, header, models, families, species)[order]
+            for name, header in read_by_surveys.items()
+        },
     )
     _check_fit_is_possible(table, counts, time, times.columns[0])
-    if observation == "binomial":
-        census = pd.Series(np.where(share == 1, count, np.nan))
-        first = census.groupby([series, time, species]).transform("first")
+    if census.any() and not fitted and not any(m.has("share_detected") for m in models):
+        exact = pd.Series(np.where(census, count, np.nan))
+        first = exact.groupby([series, time, species]).transform("first")
         why = "differs from another census at that time. Repeats of a census must agree: for "
-        table.refuse(
-            counted,
-            (abs(census - first) > 0).to_numpy(),
-            why + "samples, use --observation poisson.",
-        )
+        why += "samples, use --observation poisson."
+        table.refuse(counted, (abs(exact - first) > 0).to_numpy(), why)
     return counts
 
 
-def _counts(table: Table, column: str, naming: list[str], whole: bool) -> tuple[Table, Array]:
+def _counts(table: Table, column: str, naming: list[str], whole: Array) -> tuple[Table, Array]:
     for name in naming:
         table.refuse(
             name,
@@ -211,7 +235,7 @@ def _counts(table: Table, column: str, naming: list[str], whole: bool) -> tuple[
     count, base = table.numbers(column), table.options.logged
     if base:
         count = np.exp((count * np.log(np.e if base == "e" else int(base))).clip(max=700))
-        count = count.round() if whole else count
+        count = np.where(whole, count.round(), count)
         table = table.noting(f"The counts were logarithms to base {base}.")
     elif looks_logged(column):
         table = table.warning(
@@ -220,7 +244,7 @@ def _counts(table: Table, column: str, naming: list[str], whole: bool) -> tuple[
         )
     # A whole negative number is a code, but a slight one is a reading less its blank.
     if (
-        faint := (count < 0) & (count % 1 != 0) & (-count < 0.1 * count.max() + 0.02) & (not whole)
+        faint := (count < 0) & (count % 1 != 0) & (-count < 0.1 * count.max() + 0.02) & ~whole
     ).any():
         count[faint], table = (
             0.0,
@@ -230,7 +254,7 @@ def _counts(table: Table, column: str, naming: list[str], whole: bool) -> tuple[
     table.refuse(column, count > _LARGEST, f"is above the limit of {_LARGEST:g}.")
     why = "is not a whole number. For densities or biomass use --observation lognormal."
     table.refuse(column, (np.abs(count - count.round()) > 1e-9) & whole, why)
-    return table, count.round() if whole else count
+    return table, np.where(whole, count.round(), count)
 
 
 def _check_fit_is_possible(table: Table, counts: Counts, time: Array, column: str) -> None:
@@ -244,7 +268,7 @@ def _check_fit_is_possible(table: Table, counts: Counts, time: Array, column: st
     elif not counts.surveys.count.any() and not counts.has("released"):
         raise InputError(
             f"{table.name} has no counts above 0."
-            + " Give the starting size with --n0." * (counts.observation != "lognormal")
+            + (" Give the starting size with --n0." if counts.whole else "")
         )
     if not counts.gaps.size:
         raise InputError(f"{table.name}: a rate needs a series with surveys at two or more times.")

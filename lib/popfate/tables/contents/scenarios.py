@@ -8,6 +8,7 @@ import pandas as pd
 
 from popfate.arrays import Array
 from popfate.errors import InputError
+from popfate.models.model import Model
 from popfate.tables.contents.actions import action_columns, read_actions
 from popfate.tables.contents.counts import Counts
 from popfate.tables.files.names import folded
@@ -19,7 +20,7 @@ MAX_SCENARIOS = 12
 
 
 def read_scenarios(
-    source: Source, counts: Counts, species: list[str], reading: dict[str, Any]
+    source: Source, counts: Counts, model: Model, reading: dict[str, Any]
 ) -> dict[str, pd.DataFrame]:
     """By name, rows like the counts' conditions, with their `place` in the file.
 
@@ -55,7 +56,7 @@ def read_scenarios(
         )
         fault = f"The fit has no use for its column {spare[0]!r}. " if spare else ""
         raise InputError(f"{table.name}: {fault}A scenario can set: {known}.")
-    rows = read_actions(table, headers, species, counts.observation != "lognormal")
+    rows = read_actions(table, headers, list(counts.kinds), model, counts.whole)
     rows = rows.assign(
         time=time, scenario=names, series=_series(table, counts), place=table.places.row.to_numpy()
     )

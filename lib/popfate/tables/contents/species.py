@@ -1,4 +1,4 @@
-"""Which of a table's species, or columns, is which of a model's."""
+"""Which of a table's species, or columns, is which of a model's species or `observe` entries."""
 
 import re
 
@@ -7,6 +7,7 @@ import numpy as np
 from popfate.arrays import Array
 from popfate.errors import InputError
 from popfate.models.model import Model
+from popfate.models.sections import suggestion
 from popfate.tables.contents.for_models import as_name, header_for
 from popfate.tables.files.names import is_usual, words
 from popfate.tables.layouts.table import Table
@@ -19,9 +20,14 @@ _ALONE = re.compile(r"\b(mono(cultures?)?|alone|single|separately)\b", re.IGNORE
 
 def with_species(table: Table, model: Model | None) -> tuple[Table, list[str]]:
     """With a row for each species, and the table's names for them."""
-    own, given = list(model.species) if model else ["n"], list(table.options.species)
+    own, given = (
+        [one.name for one in model.observed] if model else ["n"],
+        list(table.options.species),
+    )
     if given and len(given) != len(own):
         raise InputError(f"Give --species once for each of the model's: {', '.join(own)}.")
+    if model and model.declares_observe:
+        return _with_entries(table, model, given or own), given or own
     if len(own) == 1:
         if "count" in table.options.columns or table.candidates("count"):
             return table, own
@@ -41,6 +47,30 @@ def with_species(table: Table, model: Model | None) -> tuple[Table, list[str]]:
     if headers:
         table = melt(table, list(headers.values()), "species", list(headers), "count")
     return table, given or own
+
+
+def _with_entries(table: Table, model: Model, names: list[str]) -> Table:
+    """Each entry names a column, or a value in the species column."""
+    lone, column = len(names) == 1, table.find("species")
+    if lone and ("count" in table.options.columns or names == ["count"]):
+        return table
+    headers = {name: header for name in names if (header := _column_of(table, name))}
+    if len(headers) == len(names) and "count" not in table.options.columns:
+        if lone:
+            return table.told(columns={"count": headers[names[0]]})
+        return melt(table, list(headers.values()), "species", names, "count")
+    held = table.each(column, as_name, object) if column else np.empty(0)
+    lacking = [name for name in names if as_name(name) not in held]
+    if lone and not lacking:
+        return table.keep(held == as_name(names[0]))
+    if not lacking or (lone and table.candidates("count")):
+        return table
+    name = next((name for name in lacking if name not in headers), lacking[0])
+    raise InputError(
+        f"Model {model.name}: observe has {name!r}, which is no column of {table.name}, and no "
+        f"value in a species column.{suggestion(name, [*table.cells, *set(held)])} The columns "
+        f"are {table.listed_columns}."
+    )
 
 
 def _column_of(table: Table, name: str) -> str | None:
@@ -76,6 +106,14 @@ def species_numbers(table: Table, species: list[str], used: dict[str, str]) -> A
     )
     table.refuse(column, numbers < 0, why)
     return numbers
+
+
+def species_seen(model: Model | None) -> list[int]:
+    """For each channel, number the species that a release on its row would be of; or -1."""
+    if model is None or len(model.species) == 1:
+        return [0] * len(model.observed) if model else [0]
+    members = [model.compartments(one) for one in model.observed]
+    return [one[0] if len(one) == 1 and one[0] < len(model.species) else -1 for one in members]
 
 
 def monocultures_apart(table: Table, naming: list[str]) -> tuple[list[str], Array]:

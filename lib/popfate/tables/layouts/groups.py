@@ -1,5 +1,6 @@
 """Signs that rows which are fitted together do not belong together."""
 
+from collections.abc import Sequence
 from itertools import combinations
 
 import pandas as pd
@@ -44,7 +45,9 @@ def check_temperatures(table: Table, column: str, rows: pd.DataFrame) -> None:
     table.refuse(column, (wanders & lone).to_numpy(), why)
 
 
-def further_series(table: Table, naming: list[str], used: list[str]) -> list[str]:
+def further_series(
+    table: Table, naming: list[str], used: list[str], besides: Sequence[str] = ()
+) -> list[str]:
     """Unused columns that tell apart rows with the same series and time, and so name series too."""
     keys = [*naming, *used, *table.candidates("time")]
     if "series" in table.options.columns and "the cells" not in table.cells:
@@ -55,7 +58,7 @@ def further_series(table: Table, naming: list[str], used: list[str]) -> list[str
     spare = [
         column
         for column in cells
-        if column not in (*keys, table.require("count"))
+        if column not in (*keys, *besides, table.require("count"))
         and 1 < cells[column].nunique() <= len(cells) / 2
         and _REPEATS.isdisjoint(words(column))
         and not table.unlabelled(column).any()

@@ -1,0 +1,99 @@
+"""The one set-up of a fit, from the flags that every question on counts shares."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from popfate.errors import InputError, require_choice, require_whole
+from popfate.fitting.averaging import fit_models
+from popfate.fitting.budget import Budget
+from popfate.fitting.fit import Fit
+from popfate.fitting.problem import Problem
+from popfate.fitting.random_effects import pooled
+from popfate.fitting.screening import screened
+from popfate.fitting.space import Space
+from popfate.fitting.specify import SPREADS, Options, specify
+from popfate.models.model import Model
+from popfate.tables.contents.counts import Counts
+
+POOLS = ("auto", "full", "partial")
+
+
+@dataclass(frozen=True)
+class Fitter:
+    budget: Budget
+    random: np.random.Generator
+    options: Options = field(default_factory=Options)
+    pool: str = "full"
+
+    @classmethod
+    def of(cls, budget: Budget, seed: int, pool: str = "full", **options: Any) -> "Fitter":
+        """Check the flags. `options` are those of `Options`."""
+        random = np.random.default_rng(require_whole("--seed", seed))
+        return cls(budget, random, Options(**options), require_choice("--pool", pool, POOLS))
+
+    def fit(
+        self,
+        models: Sequence[Model],
+        counts: Counts,
+        budget: Budget | None = None,
+        space: Callable[[Model], Space] | None = None,
+    ) -> Fit:
+        """Specify each model, and fit them all. `space` replaces the priors of the model's file."""
+        budget, problems = budget or self.budget, []
+        for model in models:
+            model = specify(model, counts, self.options._replace(likelihood=budget.likelihood))
+            problems.append(screened(Problem(model, counts, space(model) if space else None)))
+            if budget.likelihood == "exact" and not problems[-1].has_master_equation:
+                raise InputError(
+                    "--likelihood exact needs whole counts, and a model of events with no "
+                    "environmental noise and no t in its rates. Use --likelihood particle."
+                )
+        return fit_models(self._with_pooling(problems, budget), budget, self.random)
+
+    def settings(self, fit: Fit) -> dict[str, Any]:
+        return {
+            "observation": fit.counts.observation,
+            "environment": fit.best.problem.model.has("environment_sd"),
+            "columns": fit.counts.columns,
+            "pool": self.pool,
+        }
+
+    def _with_pooling(self, alike: list[Problem], budget: Budget) -> list[Problem]:
+        """`auto` weighs each model with its series alike against it with its series differing."""
+        counts, plain = alike[0].counts, budget.likelihood in ("exact", "published")
+        if self.pool == "partial" and plain:
+            raise InputError(f"--pool partial cannot take --likelihood {budget.likelihood}.")
+        if self.pool == "full" or plain or len(counts.labels) == 1:
+            return alike
+        if self.pool == "auto" and not any(family.scaled for family in counts.families):
+            return alike  # presence says too little of sizes to show how they differ
+        if alike[0].panel.time.size > (most := budget.longest_pooled):
+            if self.pool == "auto":
+                counts.warnings.append(
+                    f"With over {most:,} surveys, all series were taken to be alike."
+                )
+                return alike
+            raise InputError(
+                f"Series can differ in tables of up to {most:,} surveys. Use --pool full, or --by."
+            )
+        differing = [
+            pooled(one, self.options.environment is not False)
+            for one in alike
+            if not one.model.census or len(alike) == 1
+            if not one.model.has("reading_sd")  # its series differ by start_log_sd
+        ]
+        if self.pool == "partial" and differing:
+            return [*differing]
+        alike = [_without_spreads(one) for one in alike]
+        for one in differing:
+            one.alike = next(twin for twin in alike if twin.model.name == one.model.name)
+        return [*alike, *differing]
+
+
+def _without_spreads(problem: Problem) -> Problem:
+    """Where series are alike, priors on how they differ would only be drawn and never used."""
+    unused = dict.fromkeys(problem.model.priors.keys() & set(SPREADS), 0)
+    return Problem(problem.model.given(**unused), problem.counts) if unused else problem

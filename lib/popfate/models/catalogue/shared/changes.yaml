@@ -1,0 +1,14 @@
+# Changes that several sets of models share.
+# Cultures and newcomers are less like the long field series that chose the built-in priors.
+wide noise:
+  parameters:
+    noise: {lognormal: {median: 0.2, sd: 1.2}}
+wide turnover:
+  parameters:
+    turnover: {lognormal: {median: 0.3 / gap, sd: 1.2}}
+# Where r and K are the things to be measured, the priors should say little of them.
+free growth:
+  parameters:
+    growth_rate: {normal: {mean: 0, sd: 2 / gap}}
+    capacity: {lognormal: {median: 3 * largest, sd: 2.5}}
+    noise: {lognormal: {median: 0.2, sd: 1.2}}
