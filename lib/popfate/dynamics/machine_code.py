@@ -1,4 +1,4 @@
-"""Formulas of rates in a kernel. They agree with `Model.rates`."""
+"""A model's formulas of rates, compiled into a kernel. They agree with `Model.rates`."""
 
 import ast
 import math
@@ -6,39 +6,44 @@ from functools import reduce
 from typing import Any, NamedTuple
 
 from popfate.arrays import Array
-from popfate.lanes.code import REAL, Value
+from popfate.lanes.code import REAL, Value, is_index
+from popfate.lanes.kernels import BY_ADDRESS
 from popfate.lanes.memory import Memory
 from popfate.lanes.primitives import any_lane, primitive
-from popfate.models.formula import Formula, names_in
+from popfate.models.formula import Formula, evaluate, names_in
 
 _CHEAP = ("+", "-", "*", "min", "max")
 _OPERATORS = {"+": ast.Add, "-": ast.Sub, "*": ast.Mult, "/": ast.Div, "^": ast.Pow}
 
 
 class Formulas(NamedTuple):
+    """A model's events, in a form that can be compiled in."""
+
     events: tuple[tuple[Formula, tuple[float, ...]], ...]  # each one's rate and changes
     species: tuple[str, ...]
     # What each of the values holds: a name, or a formula kept from an earlier call.
     slots: tuple[Any, ...]
-    whole: bool
+    whole: bool  # whether sizes count individuals, so that an event needs enough of them
 
 
 def costly_constants(rates: list[Formula], varying: tuple[str, ...]) -> list[Formula]:
     """The largest parts that are slow to compute, and have none of the `varying` names."""
-    found: dict[Formula, None] = {}
+    constants: dict[Formula, None] = {}
 
     def is_costly(part: Formula) -> bool:
         return isinstance(part, tuple) and (part[0] not in _CHEAP or any(map(is_costly, part[1:])))
 
     for part in (part for part in rates if isinstance(part, tuple) and is_costly(part)):
         if set(names_in(part)).isdisjoint(varying):
-            found[part] = None
+            constants[part] = None
         else:
-            found |= dict.fromkeys(costly_constants(list(part[1:]), varying))
-    return list(found)
+            constants |= dict.fromkeys(costly_constants(list(part[1:]), varying))
+    return list(constants)
 
 
 class _Writer:
+    """Writes the code of formulas, which read their names from `sizes` and `values`."""
+
     def __init__(self, compiler: Any, formulas: Formulas, sizes: Any, values: Any) -> None:
         self.compiler, self.code = compiler, compiler.code
         # A column comes after a special parameter of the same name, and so replaces it.
@@ -73,15 +78,16 @@ class _Writer:
             return code.select(code.either(first, code.operate(ast.NotEq, a, a)), a, b)
         if name not in _OPERATORS:
             return compiler.call(getattr(math, name), a)
-        found = compiler.operate(
+        result = compiler.operate(
             _OPERATORS[name], a, part[2] if name == "^" and part[2] in (1, 2, 3) else b
         )
         if not self.careful:
-            return found
+            return result
         zeros = [code.operate(ast.Eq, one, 0) for one in {"*": (a, b), "/": (a,)}.get(name, ())]
-        return code.select(reduce(code.either, zeros), 0.0, found) if zeros else found
+        return code.select(reduce(code.either, zeros), 0.0, result) if zeros else result
 
     def store_rates(self, formulas: Formulas, out: Any) -> list[Value]:
+        """Store each event's rate, and return the rates from before any was set to 0."""
         rates, code = [], self.code
         for number, (formula, change) in enumerate(formulas.events):
             rates.append(rate := self.compiler.call(max, self.value(formula), 0.0))
@@ -123,26 +129,41 @@ def _write(compiler: Any, formulas: Formulas, sizes: Any, values: Any, out: Any)
 
 @primitive(_write)
 def write_rates(formulas: Formulas, sizes: Array, values: Array, out: Array) -> None:
-    """The formulas are compiled into the kernel that calls this."""
-    raise TypeError("This runs only in a kernel.")
+    """Put each event's rate in `out`: never negative, and 0 if too few are there to take part.
+
+    The formulas are compiled into the kernel that calls this. The body is the interpreter's.
+    """
+    known = {name: values[i] for i, name in enumerate(formulas.slots) if isinstance(name, str)}
+    known |= {name: sizes[i] for i, name in enumerate(formulas.species)}
+    for number, (formula, change) in enumerate(formulas.events):
+        too_few = any(
+            step < 0 and sizes[i] <= (-step - 1) * formulas.whole for i, step in enumerate(change)
+        )
+        out[number] = 0.0 if too_few else max(float(evaluate(formula, known)), 0.0)
 
 
 def _call(compiler: Any, process: Any, sizes: Any, values: Memory, out: Any) -> None:
     code, (events, species) = compiler.code, process.changes.shape
-    given, found = (Memory(code.room(REAL, n + 1), "double", True, (n,)) for n in (species, events))
+    if not (isinstance(values, Memory) and values.per_lane and is_index(values.offset)):
+        raise TypeError("fill_rates needs `values` from into_lanes, at one index for all lanes")
+    code.stores.setdefault(values.argument, code.where)  # the rates keep costly terms there
+    given, rates = (
+        Memory(code.on_stack(REAL, n + 1), "double", True, (n,)) for n in (species, events)
+    )
     for i in range(species):
         given.at(code, i).store(code, sizes.at(code, i).load(code, True), True)
     code.entry.append(f"{(words := code.fresh())} = alloca [6 x ptr]")
-    for place, array in enumerate((given, values, found)):
+    for place, array in enumerate((given, values, rates)):
         for k, word in enumerate((f"ptr {array.start(code)}", code.index(array.shape[0]))):
             where = code.let(f"getelementptr ptr, ptr {words}, i64 {2 * place + k}")
             code.lines.append(f"store {word}, ptr {where}")
     code.lines.append(f"call void {code.let(f'inttoptr {process.address} to ptr')}(ptr {words})")
     for e in range(events):
-        out.at(code, e).store(code, found.at(code, e).load(code, True), compiler.mask)
+        out.at(code, e).store(code, rates.at(code, e).load(code, True), compiler.mask)
 
 
 @primitive(_call)
 def fill_rates(process: Any, sizes: Array, values: Array, out: Array) -> None:
-    """By a call to `process.address`, so that one kernel serves all models with the same events."""
-    raise TypeError("This runs only in a kernel.")
+    """Do `write_rates` by calling `process.address`, so that one kernel serves all models with the
+    same `process.changes`."""
+    BY_ADDRESS[process.address](sizes, values, out)

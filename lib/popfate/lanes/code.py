@@ -3,8 +3,9 @@
 import ast
 import operator
 import struct
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from typing import Any
 
 import numpy as np
 
@@ -16,7 +17,7 @@ TYPES = (f"<{LANES} x double>", f"<{LANES} x i1>", f"<{LANES} x i64>", "i64", "i
 IOTA = "<" + ", ".join(f"i64 {lane}" for lane in range(LANES)) + ">"
 
 _PYTHON: dict[type, Callable[..., Any]] = {
-    ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul, ast.Div: np.divide,
+    ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul, ast.Div: operator.truediv,
     ast.FloorDiv: operator.floordiv, ast.Mod: operator.mod, ast.Pow: operator.pow,
     ast.BitAnd: operator.and_, ast.BitOr: operator.or_, ast.BitXor: operator.xor,
     ast.LShift: operator.lshift, ast.RShift: operator.rshift, ast.Eq: operator.eq,
@@ -24,7 +25,7 @@ _PYTHON: dict[type, Callable[..., Any]] = {
     ast.GtE: operator.ge, ast.Is: operator.is_, ast.IsNot: operator.is_not,
 }  # fmt: skip
 _ON_REALS = {ast.Add: "fadd", ast.Sub: "fsub", ast.Mult: "fmul", ast.Div: "fdiv"}
-_ON_INDICES = {ast.Add: "add", ast.Sub: "sub", ast.Mult: "mul", ast.FloorDiv: "sdiv"}
+_ON_INDICES = {ast.Add: "add", ast.Sub: "sub", ast.Mult: "mul"}
 _ON_WORDS = {
     ast.Add: "add", ast.Sub: "sub", ast.Mult: "mul", ast.BitAnd: "and", ast.BitOr: "or",
     ast.BitXor: "xor", ast.LShift: "shl", ast.RShift: "lshr",
@@ -47,7 +48,16 @@ class Value:
         return f"{TYPES[self.kind]} {self.name}"
 
     def __bool__(self) -> bool:
-        raise TypeError("a kernel's value is not known while it is compiled")
+        raise TypeError(
+            "this is known only when the kernel runs, but a constant is needed. "
+            "Use a loop of constant length, a Constant or a `compiled_in` field"
+        )
+
+    __index__ = __bool__
+
+    def __eq__(self, other: object) -> bool:
+        """Python would compare identities, as in a tuple or a property."""
+        return bool(self)
 
 
 class Agreed(Value):
@@ -64,15 +74,45 @@ def kind_of(value: Any) -> int | None:
     return value.kind if isinstance(value, Value) else None
 
 
-class Label(NamedTuple):
-    name: str
+def is_index(value: Any) -> bool:
+    """Whether it is a whole number that all lanes share."""
+    return isinstance(value, int | np.integer) or kind_of(value) == INDEX
+
+
+def wrapped(number: int) -> int:
+    """Its lowest 64 bits, as a signed number."""
+    return (number + 2**63) % 2**64 - 2**63
+
+
+def plain(value: Any) -> Any:
+    """A NumPy number as Python's, for NumPy's True + True is not 2."""
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def on_numbers(op: type, a: Any, b: Any) -> Any:
+    """Python's operator; but where that raises or gives a complex number, IEEE 754's answer."""
+    with suppress(ZeroDivisionError, OverflowError):
+        if not isinstance(result := _PYTHON[op](plain(a), plain(b)), complex):
+            return result
+    with np.errstate(all="ignore"):
+        return float(_PYTHON[op](np.float64(a), np.float64(b)))
+
+
+def like(model: tuple[Any, ...], parts: Iterable[Any]) -> tuple[Any, ...]:
+    """A tuple of the same class as `model`."""
+    return getattr(model, "_make", tuple)(parts)
 
 
 class Code:
+    """The lines of one LLVM function. Its methods add lines, and return the value computed."""
+
     def __init__(self) -> None:
         self.entry: list[str] = []
         self.lines: list[str] = []
         self.outside: dict[str, None] = {}  # declarations and tables
+        self.where = ""  # the line of Python that is being compiled
+        self.stores: dict[int, str] = {}  # by an argument's first word: a line that stores in it
+        self.modules: set[str] = set()  # of the functions that are compiled in
         self._count = 0
 
     def fresh(self) -> str:
@@ -86,30 +126,26 @@ class Code:
     def make(self, kind: int, text: str) -> Value:
         return Value(kind, self.let(text))
 
-    def room(self, kind: int, count: int = 1) -> str:
-        """On the stack, and zero at first."""
+    def on_stack(self, kind: int, count: int = 1) -> str:
+        """The address of space for `count` values, which are zero at first."""
         name, shape = self.fresh(), TYPES[kind] if count == 1 else f"[{count} x {TYPES[kind]}]"
         self.entry += [f"{name} = alloca {shape}", f"store {shape} zeroinitializer, ptr {name}"]
         return name
 
-    def label(self) -> Label:
-        return Label(self.fresh())
+    def go(self, label: str) -> None:
+        self.lines.append(f"br label {label}")
 
-    def go(self, to: Label) -> None:
-        self.lines.append(f"br label {to.name}")
+    def leave_unless(self, test: str, label: str) -> None:
+        """Go to `label` if `test` fails, and else to the next line."""
+        following = self.fresh()
+        self.lines.append(f"br i1 {test}, label {following}, label {label}")
+        self.arrive(following)
 
-    def branch(self, test: str, then: Label, otherwise: Label) -> None:
-        """The code goes on at `then`."""
-        self.lines += [
-            f"br i1 {test}, label {then.name}, label {otherwise.name}",
-            f"{then.name[1:]}:",
-        ]
-
-    def arrive(self, at: Label) -> None:
-        self.lines.append(f"{at.name[1:]}:")
+    def arrive(self, label: str) -> None:
+        self.lines.append(f"{label[1:]}:")
 
     def builtin(self, name: str, returns: str, *arguments: Any) -> str:
-        """One of LLVM's own functions."""
+        """Call one of LLVM's own functions."""
         texts = list(map(str, arguments))
         kinds = ", ".join(
             text[: text.index(">") + 1] if text[0] == "<" else text.split()[0] for text in texts
@@ -135,6 +171,11 @@ class Code:
         return self.make(kind, f"shufflevector {both}, <{LANES} x i32> zeroinitializer")
 
     def real(self, value: Any) -> Value:
+        if not isinstance(value, Value | int | float | np.number | np.bool_):
+            raise TypeError(
+                f"a number is needed, not {type(value).__name__}. Only numbers and tuples of them "
+                "can depend on a branch or loop that is decided at run time"
+            )
         if not isinstance(value, Value):
             return Value(REAL, f"splat (double 0x{struct.pack('>d', value).hex()})")
         if value.kind == FLAG:
@@ -149,7 +190,7 @@ class Code:
 
     def word(self, value: Any) -> Value:
         if not isinstance(value, Value):
-            return Value(WORD, f"splat (i64 {(int(value) + 2**63) % 2**64 - 2**63})")
+            return Value(WORD, f"splat (i64 {wrapped(int(value))})")
         if value.kind in (INDEX, RUN):
             same = self.spread(WORD, str(value))
             return same if value.kind == INDEX else self.make(WORD, f"add {same}, {IOTA}")
@@ -187,24 +228,32 @@ class Code:
     def select(self, test: Any, a: Any, b: Any) -> Any:
         if not isinstance(test, Value):
             return a if test else b
-        if isinstance(a, tuple):
-            return tuple(self.select(test, *pair) for pair in zip(a, b, strict=True))
+        if isinstance(a, tuple) and type(a) is type(b) and len(a) == len(b):
+            return like(a, (self.select(test, *pair) for pair in zip(a, b, strict=True)))
         kinds = {lane_kind(a), lane_kind(b)}
         kind = WORD if WORD in kinds else min(kinds)
+        if kind == WORD:
+            require_bits(a, b)
         return self.make(
             kind, f"select {self.flag(test)}, {self.as_kind(kind, a)}, {self.as_kind(kind, b)}"
         )
 
     def operate(self, op: Any, a: Any, b: Any) -> Any:
+        """An operator of one instruction. `Compiler.operate` has the others too."""
         kinds = {kind_of(a), kind_of(b)}
-        if kinds == {None} or op in (ast.Is, ast.IsNot):
-            with np.errstate(all="ignore"):
-                return _PYTHON[op](a, b)
+        if kinds == {None} or (op in (ast.Is, ast.IsNot) and (a is None or b is None)):
+            return on_numbers(op, a, b)
+        if op not in (_ON_WORDS if WORD in kinds else _ON_REALS | _TESTS):
+            raise TypeError(
+                f"{op.__name__} is not for these values. Bit operators are for a `word`, which has "
+                "only those and + - *. Use `and`, `or` and == on truth values"
+            )
         if (short := _shortcut(op, a, b)) is not None:
             return short
         if WORD in kinds:
+            require_bits(a, b)
             return self.make(WORD, f"{_ON_WORDS[op]} {self.word(a)}, {self.word(b).name}")
-        if all(isinstance(x, int | np.integer) or kind_of(x) in (INDEX, RUN) for x in (a, b)):
+        if all(is_index(x) or kind_of(x) == RUN for x in (a, b)):
             pair = f"{self.index(a)}, {self.index(b).name}"
             if RUN not in kinds and op in _TESTS:
                 return Agreed(self, self.let(f"icmp {_TESTS[op][1]} {pair}"))
@@ -212,12 +261,6 @@ class Code:
                 return self.make(INDEX, f"{_ON_INDICES[op]} {pair}")
             if len(kinds) == 2 and (op is ast.Add or (op is ast.Sub and kind_of(a) == RUN)):
                 return self.make(RUN, f"{_ON_INDICES[op]} {pair}")
-        if op is ast.FloorDiv:
-            return self.on_reals("floor", self.operate(ast.Div, a, b))
-        if op is ast.Mod:
-            return self.operate(
-                ast.Sub, a, self.operate(ast.Mult, self.operate(ast.FloorDiv, a, b), b)
-            )
         if op is ast.Div and not isinstance(b, Value) and b:
             op, b = ast.Mult, 1 / b
         pair = f"{self.real(a)}, {self.real(b).name}"
@@ -227,8 +270,14 @@ class Code:
         return self.make(REAL, f"{_ON_REALS[op]} contract {pair}")
 
 
+def require_bits(*values: Any) -> None:
+    """A real number among words would silently lose its fraction."""
+    if any(isinstance(one, float) or kind_of(one) == REAL for one in values):
+        raise TypeError("a word is mixed with a real number. Convert one with `word` or `float`")
+
+
 def lane_kind(value: Any) -> int:
-    """What it must be kept as, once lanes may differ in it."""
+    """The kind that it must be kept as, once lanes may differ in it."""
     if isinstance(value, Value):
         return value.kind if value.kind <= WORD else REAL
     return FLAG if isinstance(value, bool | np.bool_) else REAL

@@ -21,15 +21,15 @@ _STIRLING = (1 / 12, -1 / 360, 1 / 1260, -1 / 1680, 1 / 1188, -691 / 360360)
 
 def _scaled_erfc(u: Any) -> Any:
     """log(erfc(x) exp(x^2) / t) at u = 2 t - 1, where t = 2 / (2 + x). It is smooth on [-1, 1]."""
-    found = []
+    logs = []
     for t in (u + 1) / 2:
         x = tail = 2 / t - 2
         for k in range(60, 0, -1):  # Laplace's continued fraction
             tail = x + k / 2 / tail
-        found.append(
+        logs.append(
             math.log((math.erfc(x) * math.exp(x * x) if x < 5 else math.pi**-0.5 / tail) / t)
         )
-    return found
+    return logs
 
 
 _ERFC = tuple(
@@ -52,8 +52,8 @@ def exp(x: float) -> float:
     rounded = held * (1 / math.log(2)) + _ROUNDER
     k = rounded - _ROUNDER
     rest = held - k * _LN2_HIGH - k * _LN2_LOW
-    found = (2 + 2 * rest * series(rest, _EXPM1)) * from_bits((bits_of(rounded) + 1022) << 52)
-    return 0.0 if x < -707 else found
+    result = (2 + 2 * rest * series(rest, _EXPM1)) * from_bits((bits_of(rounded) + 1022) << 52)
+    return 0.0 if x < -707 else result
 
 
 def expm1(x: float) -> float:
@@ -79,10 +79,10 @@ def log1p(x: float) -> float:
 
 
 def power(base: float, exponent: float) -> float:
-    found = 1.0 if exponent == 0 or base == 1 else math.exp(exponent * math.log(abs(base)))
+    result = 1.0 if exponent == 0 or base == 1 else math.exp(exponent * math.log(abs(base)))
     if base < 0 and base > -np.inf and exponent != np.floor(exponent):
         return np.nan
-    return -found if base < 0 and exponent % 2 == 1 else found
+    return -result if base < 0 and exponent % 2 == 1 else result
 
 
 def sine_near_zero(x: float) -> float:
@@ -117,6 +117,18 @@ def erfc(x: float) -> float:
     t = 2 / (2 + abs(x))
     tail = t * math.exp(series(2 * t - 1, _ERFC) - x * x)
     return 2 - tail if x < 0 else tail
+
+
+def modulo(a: float, b: float) -> float:
+    """a % b, exactly as Python has it: with the sign of b."""
+    rest = math.fmod(a, b)
+    return rest + b if rest and (rest < 0) != (b < 0) else rest
+
+
+def floor_divide(a: float, b: float) -> float:
+    """a // b. The floor of a / b is one too large where that rounds up to a whole number."""
+    rest = math.fmod(a, b)
+    return np.rint((a - rest) / b) - (rest != 0 and (rest < 0) != (b < 0)) if b else a / b
 
 
 FOR_VECTORS: dict[Any, Any] = {

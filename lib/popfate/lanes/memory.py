@@ -2,7 +2,7 @@
 
 import ast
 import os
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from math import prod
 from typing import Any
 
@@ -21,10 +21,12 @@ from popfate.lanes.code import (
     Value,
     kind_of,
     lane_kind,
+    like,
+    require_bits,
 )
 
 # For developers: a kernel that reaches outside an array then stops the process at once.
-CHECKED = bool(os.environ.get("POPFATE_CHECKED"))
+CHECKED = os.environ.get("POPFATE_CHECKED", "") not in ("", "0")
 
 
 class Variable:
@@ -32,25 +34,33 @@ class Variable:
 
     def __init__(self, code: Code) -> None:
         self.code, self.kind, self.place = code, REAL, ""
-        self.parts: list[Variable] | None = None
+        self.parts: tuple[Variable, ...] | None = None
 
     def load(self) -> Any:
         if self.parts is not None:
-            return tuple(part.load() for part in self.parts)
-        self.place = self.place or self.code.room(self.kind)
+            return like(self.parts, (part.load() for part in self.parts))
+        self.place = self.place or self.code.on_stack(self.kind)
         return self.code.make(self.kind, f"load {TYPES[self.kind]}, ptr {self.place}")
 
     def store(self, value: Any, mask: Any) -> None:
-        if isinstance(value, tuple):
-            self.parts = self.parts or [Variable(self.code) for _ in value]
+        if isinstance(value, tuple) and self.parts is None and not self.place:
+            self.parts = like(value, (Variable(self.code) for _ in value))
+        if self.parts is not None:
+            if type(value) is not type(self.parts) or len(value) != len(self.parts):
+                raise TypeError("a tuple changes its length or class at run time. Use another name")
             for part, one in zip(self.parts, value, strict=True):
                 part.store(one, mask)
             return
         if not self.place:
             self.kind = lane_kind(value)
-            self.place = self.code.room(self.kind)
-        if lane_kind(value) < self.kind != WORD:
-            raise TypeError("a variable that held a truth value is given a number")
+            self.place = self.code.on_stack(self.kind)
+        if self.kind == WORD:
+            require_bits(value)
+        elif lane_kind(value) not in (self.kind, FLAG):
+            raise TypeError(
+                "a variable changes its type at run time. Start it as what it will hold: "
+                "False, 0.0 or word(0)"
+            )
         value = self.code.as_kind(self.kind, value)
         value = value if mask is True else self.code.select(mask, value, self.load())
         self.code.lines.append(f"store {value}, ptr {self.place}")
@@ -60,8 +70,9 @@ class Variable:
 class Local:
     """A small array of each lane's own, in registers. Its indices must be constants."""
 
-    cells: dict[tuple[int, ...], Variable]
     shape: tuple[int, ...]
+    made_at: int  # the line of code that clears it
+    cells: dict[tuple[int, ...], Variable] = field(default_factory=dict)
     place: tuple[int, ...] = ()
 
     @property
@@ -69,16 +80,23 @@ class Local:
         return prod(self.shape)
 
     def at(self, code: Code, index: int) -> "Local":
-        if not 0 <= index < self.shape[0]:
-            raise IndexError(index)
-        return Local(self.cells, self.shape[1:], (*self.place, index))
+        place = (*self.place, range(self.shape[0])[index])
+        return replace(self, shape=self.shape[1:], place=place)
+
+    def _cell(self, code: Code) -> Variable:
+        if self.place not in self.cells:
+            cell = self.cells[self.place] = Variable(code)
+            cell.place = code.on_stack(REAL)  # a word takes the same space
+            code.lines[self.made_at] += f"\nstore {code.real(0)}, ptr {cell.place}"
+        return self.cells[self.place]
 
     def load(self, code: Code, mask: Any) -> Value:
-        return self.cells.setdefault(self.place, Variable(code)).load()
+        return self._cell(code).load()
 
     def store(self, code: Code, value: Any, mask: Any) -> None:
-        value = value if kind_of(value) == WORD else code.real(value)
-        self.cells.setdefault(self.place, Variable(code)).store(value, mask)
+        if self.place not in self.cells and kind_of(value) == WORD:
+            self._cell(code).kind = WORD
+        self._cell(code).store(value, mask)
 
 
 @dataclass(frozen=True)
@@ -91,9 +109,11 @@ class Memory:
     shape: tuple[Any, ...]
     offset: Any = 0
     passed: tuple[Any, ...] = ()  # the lengths of the axes that `offset` has indexed
+    argument: int = -1  # the number of its first word, if it was passed to the kernel
 
     @classmethod
     def table(cls, code: Code, values: np.ndarray) -> "Memory":
+        """A constant array, placed in the code so that an index can vary."""
         name = f"@table{len(code.outside)}"
         listed = ", ".join(code.real(one).name[7:-1] for one in values.ravel())
         code.outside[f"{name} = private constant [{values.size} x double] [{listed}]"] = None
@@ -116,13 +136,15 @@ class Memory:
         return code.let(f"getelementptr {step}, ptr {self.pointer}, {code.index(first.offset)}")
 
     def _check(self, code: Code, mask: Any) -> None:
+        """Write to a forbidden address if a lane is outside the array."""
         size: Any = 1
         for length in self.passed:
             size = code.operate(ast.Mult, size, length)
         outside = code.make(FLAG, f"icmp uge {code.word(self.offset)}, {code.word(size).name}")
         bits = code.let(f"bitcast {code.flag(code.both(mask, outside))} to i{LANES}")
         fault = code.let(f"icmp ne i{LANES} {bits}, 0")
-        place = code.let(f"select i1 {fault}, ptr inttoptr (i64 8 to ptr), ptr {code.room(REAL)}")
+        harmless = code.on_stack(REAL)
+        place = code.let(f"select i1 {fault}, ptr inttoptr (i64 8 to ptr), ptr {harmless}")
         code.lines.append(f"store volatile i8 0, ptr {place}")
 
     def _access(self, code: Code, mask: Any) -> tuple[str, str]:
@@ -152,30 +174,24 @@ class Memory:
             one = code.let(f"load {self.dtype}, {where}")
             return code.spread(REAL, f"double {one}") if kind == REAL else Value(INDEX, one)
         if how == "side by side" and (self.per_lane or mask is True):
-            found = code.make(kind, f"load {TYPES[kind]}, {where}, align 8")
+            loaded = code.make(kind, f"load {TYPES[kind]}, {where}, align 8")
         else:
             action, empty = "gather" if how == "apart" else "load", code.as_kind(kind, 0)
-            found = Value(
+            loaded = Value(
                 kind, self._masked(code, action, how, where, "i32 8", code.flag(mask), empty)
             )
-        return found if self.per_lane else code.real(found)  # a lane's own words stay bits
+        return loaded if self.per_lane else code.real(loaded)  # a lane's own words stay bits
 
     def store(self, code: Code, value: Any, mask: Any) -> None:
+        code.stores.setdefault(self.argument, code.where)
         how, where = self._access(code, mask)
         value = code.as_kind(REAL if self.dtype == "double" else WORD, value)
-        if how == "shared":  # of a value that all lanes agree on
-            first = code.let(f"extractelement {value}, i32 0")
-            code.lines.append(f"store {self.dtype} {first}, {where}")
-        elif how == "side by side" and (self.per_lane or mask is True):
+        if how == "shared":  # the running lanes store in turn, and the others not at all
+            scatter = f"getelementptr i8, {where}, {code.word(0)}"
+            how, where = "apart", f"<{LANES} x ptr> {code.let(scatter)}"
+        if how == "side by side" and (self.per_lane or mask is True):
             value = value if mask is True else code.select(mask, value, self.load(code, mask))
             code.lines.append(f"store {value}, {where}, align 8")
         else:
-            self._masked(
-                code,
-                "scatter" if how == "apart" else "store",
-                how,
-                value,
-                where,
-                "i32 8",
-                code.flag(mask),
-            )
+            action = "scatter" if how == "apart" else "store"
+            self._masked(code, action, how, value, where, "i32 8", code.flag(mask))

@@ -8,14 +8,27 @@ import ast
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
-from popfate.lanes.code import INDEX, Agreed, Code, Value, kind_of
+from popfate.lanes.code import INDEX, Agreed, Code, Value, is_index
 from popfate.lanes.memory import Variable
-from popfate.lanes.syntax import Names, assigned, is_cheap, leaves_early, needed, returns_early
+from popfate.lanes.primitives import any_lane
+from popfate.lanes.syntax import (
+    KernelError,
+    Names,
+    assigned,
+    is_cheap,
+    leaves_early,
+    needed,
+    returns_early,
+    tree_of,
+)
 
 
-class Range(NamedTuple):
+@dataclass
+class Range:
+    """A `range` whose ends are known only at run time."""
+
     start: Any
     stop: Any
     step: int
@@ -32,8 +45,8 @@ class Loop:
 class Frame:
     """One call of a function."""
 
+    function: Any
     names: dict[str, Any]
-    module: dict[str, Any]
     loops: list[Loop] = field(default_factory=list)
     result: Any = None
     returned: Variable | None = None
@@ -51,10 +64,13 @@ class Statements:
     def value(self, node: ast.expr) -> Any:
         raise NotImplementedError
 
+    def condition(self, node: ast.expr) -> Any:
+        raise NotImplementedError
+
     def assign(self, target: ast.expr, value: Any) -> None:
         raise NotImplementedError
 
-    def operate(self, op: type, a: Any, b: Any) -> Any:
+    def update(self, target: ast.expr, op: type, source: ast.expr) -> None:
         raise NotImplementedError
 
     @contextmanager
@@ -64,7 +80,7 @@ class Statements:
         self.mask = before if agreed else self.code.both(before, test)
         if skip:
             taken = test.single if agreed else self.code.any(self.mask)
-            self.code.branch(taken, self.code.label(), end := self.code.label())
+            self.code.leave_unless(taken, end := self.code.fresh())
         self.frame.branches += 1
         yield
         self.frame.branches -= 1
@@ -108,16 +124,23 @@ class Statements:
         return staying
 
     def block(self, statements: Sequence[ast.stmt], after: Names) -> bool:
-        """Returns whether all its lanes surely jump."""
+        """Compile statements, of whose names those in `after` are read later.
+
+        Returns whether all its lanes surely jump.
+        """
         on_a_jump = self.frame.loops[-1].kept if self.frame.loops else frozenset()
         for place, node in enumerate(statements):
             rest, jumps = statements[place + 1 :], self.jumps
+            self.code.where = where = f"{self.frame.function.__code__.co_filename}:{node.lineno}"
             try:
                 if self._statement(node, needed(rest, after, on_a_jump)):
                     return True
-            except Exception as error:
-                error.add_note(f"in the kernel at {self.frame.module['__name__']}:{node.lineno}")
+            except KernelError as error:
+                error.add_note(f"reached from {where}")
                 raise
+            except Exception as error:
+                line = ast.unparse(node).partition("\n")[0]
+                raise KernelError(f"{where}, `{line}`: {error}.") from error
             if rest and self.jumps > jumps and leaves_early(node):
                 with (
                     self._varying(rest, after | on_a_jump),
@@ -133,11 +156,13 @@ class Statements:
                 for target in targets:
                     self.assign(target, value)
             case ast.AugAssign(target, op, source):
-                self.assign(target, self.operate(type(op), self.value(target), self.value(source)))
+                self.update(target, type(op), source)
             case ast.Expr(source):
                 self.value(source)
             case ast.If():
                 return self._if(node, after)
+            case ast.For(orelse=[_, *_]) | ast.While(orelse=[_, *_]):
+                raise TypeError("a kernel's loop cannot have an `else`. Set a flag before `break`")
             case ast.For() | ast.While():
                 self._loop(node, after)
             case ast.Return(source):
@@ -150,7 +175,9 @@ class Statements:
             case ast.Pass():
                 pass
             case _:
-                raise TypeError(f"a kernel cannot hold {type(node).__name__}")
+                raise TypeError(
+                    "a kernel has only =, +=, calls, if, for, while and jumps. Use those"
+                )
         return isinstance(node, ast.Return | ast.Break | ast.Continue)
 
     def _return(self, value: Any) -> None:
@@ -166,7 +193,7 @@ class Statements:
             frame.result.store(value, self.mask)
 
     def _if(self, node: ast.If, after: Names) -> bool:
-        test = self.value(node.test)
+        test = self.condition(node.test)
         if not isinstance(test, Value):
             return self.block(node.body if test else node.orelse, after)
         on_a_jump = self.frame.loops[-1].kept if self.frame.loops else frozenset()
@@ -182,9 +209,7 @@ class Statements:
     def _loop(self, node: ast.For | ast.While, after: Names) -> None:
         loop, early = Loop(needed([node], after, frozenset())), leaves_early(node)
         over = self.value(node.iter) if isinstance(node, ast.For) else None
-        if isinstance(over, Range) and not any(isinstance(one, Value) for one in over):
-            over = range(*over)
-        unrolled = over is not None and not isinstance(over, Range)
+        unrolled = isinstance(node, ast.For) and not isinstance(over, Range)
         self.frame.loops.append(loop)
         jumps, returns = self.jumps, self.frame.returns
         with self._varying([node] * (early or not unrolled), loop.kept):
@@ -196,7 +221,7 @@ class Statements:
         self.frame.loops.pop()
         self.jumps = jumps + self.frame.returns - returns  # only a return goes past the loop
 
-    def _in(self, loop: Loop) -> Any:
+    def _going_on(self, loop: Loop) -> Any:
         """The lanes that go round again."""
         assert loop.ended
         going = self.code.negated(loop.ended.load())
@@ -213,12 +238,16 @@ class Statements:
     def _unrolled(self, node: Any, items: Any, loop: Loop) -> None:
         jumps = self.jumps
         for item in items:
-            with self.under(self._in(loop) if loop.ended and self.jumps > jumps else True):
+            with self.under(self._going_on(loop) if loop.ended and self.jumps > jumps else True):
                 self._turn(node, item, loop)
 
+    def _asks_any_lane(self, test: ast.expr) -> bool:
+        return isinstance(test, ast.Call) and self.value(test.func) is any_lane
+
     def _rolled(self, node: Any, over: Range | None, loop: Loop) -> None:
+        """A loop in the machine code. It needs no mask of its own if all lanes leave together."""
         code, item = self.code, None
-        head, end, counter = code.label(), code.label(), code.room(INDEX)
+        head, end, counter = code.fresh(), code.fresh(), code.on_stack(INDEX)
         code.lines.append(f"store i64 0, ptr {counter}")
         code.go(head)
         code.arrive(head)
@@ -226,38 +255,42 @@ class Statements:
         code.lines.append(f"store {code.operate(ast.Add, turn, 1)}, ptr {counter}")
         if over:
             item = code.operate(ast.Add, over.start, code.operate(ast.Mult, turn, over.step))
-        if over and not leaves_early(node) and {kind_of(one) for one in over} <= {None, INDEX}:
+        if over and not leaves_early(node) and is_index(over.start) and is_index(over.stop):
             test = f"icmp {'slt' if over.step > 0 else 'sgt'} {item}, {code.index(over.stop).name}"
-            code.branch(code.let(test), code.label(), end)
+            code.leave_unless(code.let(test), end)
             self._turn(node, item, loop)
-        elif isinstance(node, ast.While) and ast.unparse(node.test).startswith("any_lane("):
-            code.branch(self.value(node.test).single, code.label(), end)
+        elif not over and not leaves_early(node) and self._asks_any_lane(node.test):
+            code.leave_unless(self.value(node.test).single, end)
             self._turn(node, item, loop)
         else:
             assert loop.ended
-            with self.under(self._in(loop)):
+            with self.under(self._going_on(loop)):
                 more = (
                     code.operate(ast.Lt if over.step > 0 else ast.Gt, item, over.stop)
                     if over
-                    else self.value(node.test)
+                    else self.condition(node.test)
                 )
                 loop.ended.store(True, code.both(self.mask, code.negated(more)))
                 with self.under(more):
-                    code.branch(code.any(self.mask), code.label(), end)
+                    code.leave_unless(code.any(self.mask), end)
                     self._turn(node, item, loop)
         code.go(head)
         code.arrive(end)
 
-    def inline(
-        self, function: Callable[..., Any], tree: ast.FunctionDef, arguments: Sequence[Any]
-    ) -> Any:
-        names = dict(zip((one.arg for one in tree.args.args), arguments, strict=True))
-        caller, jumps = getattr(self, "frame", None), self.jumps
-        self.frame = frame = Frame(names, function.__globals__)
+    def inline(self, function: Callable[..., Any], arguments: Sequence[Any]) -> Any:
+        """Compile a function's body in place of a call, and return its result."""
+        tree = tree_of(function)
+        parameters = [one.arg for one in tree.args.args]
+        if len(parameters) != len(arguments):
+            raise TypeError(f"{tree.name} takes ({', '.join(parameters)}). Give each, in order")
+        self.code.modules.add(function.__module__)
+        caller, jumps, where = getattr(self, "frame", None), self.jumps, self.code.where
+        self.frame = frame = Frame(function, dict(zip(parameters, arguments, strict=True)))
         # Only a function that may return early needs to know which lanes have.
         frame.returned = self._flags() if returns_early(tree) else None
         try:
             self.block(tree.body, frozenset())
         finally:
             self.frame, self.jumps = caller or frame, jumps
+            self.code.where = where or self.code.where
         return frame.result.load() if isinstance(frame.result, Variable) else frame.result

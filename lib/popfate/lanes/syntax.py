@@ -3,21 +3,43 @@
 import ast
 from collections.abc import Callable, Sequence
 from functools import cache
-from pathlib import Path
+from types import CodeType
 from typing import Any
+
+from popfate.sources import source_of
 
 Names = frozenset[str]
 _NONE: Names = frozenset()
 
 
+class KernelError(TypeError):
+    """A kernel asks for what the compiler cannot do. The message names the line."""
+
+
 @cache
-def _functions_in(file: str) -> dict[str, ast.FunctionDef]:
-    body = ast.parse(Path(file).read_bytes()).body
-    return {node.name: node for node in body if isinstance(node, ast.FunctionDef)}
+def _definitions(source: bytes, file: str) -> dict[CodeType, ast.FunctionDef]:
+    """Each `def` by its bytecode, so that a function is never given the text of another."""
+    tree = ast.parse(source)
+    by_line = {
+        min(one.lineno for one in (node, *node.decorator_list)): node
+        for node in ast.walk(tree)
+        if isinstance(node, ast.FunctionDef)
+    }
+    codes = [compile(tree, file, "exec", dont_inherit=True)]
+    for code in codes:
+        codes += [one for one in code.co_consts if isinstance(one, CodeType)]
+    return {code: by_line[code.co_firstlineno] for code in codes if code.co_firstlineno in by_line}
 
 
 def tree_of(function: Callable[..., Any]) -> ast.FunctionDef:
-    return _functions_in(function.__code__.co_filename)[function.__name__]
+    """The syntax of the function as Python loaded it, whatever its file holds now."""
+    code, name = function.__code__, function.__qualname__
+    if code.co_freevars or code.co_name == "<lambda>":
+        raise TypeError(f"{name} is a lambda or a closure. Write it as a `def` in its module")
+    source = source_of(function.__module__, code.co_filename)
+    if tree := _definitions(source, code.co_filename).get(code):
+        return tree
+    raise TypeError(f"{code.co_filename} was edited after {name} was imported. Restart Python")
 
 
 @cache
@@ -28,6 +50,7 @@ def _names(node: ast.AST, use: type) -> Names:
 
 
 def assigned(statements: Sequence[ast.AST]) -> Names:
+    """The names that these may set."""
     return _NONE.union(*(_names(one, ast.Store) for one in statements))
 
 

@@ -1,0 +1,1 @@
+"""Kernels run as Python, one generator for each lane, to debug them and to test the compiler."""
