@@ -173,10 +173,9 @@ class Compiler(Statements):
     def operate(self, op: type, a: Any, b: Any) -> Any:
         """Any of Python's binary operators and comparisons."""
         if op in (ast.In, ast.NotIn):
-            if isinstance(a, Value):
-                inside = reduce(self.code.either, (self.operate(ast.Eq, a, x) for x in b), False)
-            else:
-                inside = a in b
+            inside: Any = not isinstance(a, Value) and a in b
+            for option in b if isinstance(a, Value) else ():
+                inside = self.code.either(inside, self.operate(ast.Eq, a, option))
             return inside if op is ast.In else self.code.negated(inside)
         kinds = {kind_of(a), kind_of(b)}
         if op not in (ast.Pow, ast.FloorDiv, ast.Mod) or kinds == {None} or WORD in kinds:

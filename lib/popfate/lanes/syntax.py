@@ -21,7 +21,7 @@ def _definitions(source: bytes, file: str) -> dict[CodeType, ast.FunctionDef]:
     """Each `def` by its bytecode, so that a function is never given the text of another."""
     tree = ast.parse(source)
     by_line = {
-        min(one.lineno for one in (node, *node.decorator_list)): node
+        (node.decorator_list[0].lineno if node.decorator_list else node.lineno): node
         for node in ast.walk(tree)
         if isinstance(node, ast.FunctionDef)
     }
