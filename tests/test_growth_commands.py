@@ -47,11 +47,11 @@ def test_growth_recovers_r_and_k(options):
 def test_growth_intervals_hold():
     fits = [
         popfate.growth(simulated(MODEL, 30, DAYS, 1, 0.1, seed), n0=30, fraction=0.1)
-        for seed in range(30)
+        for seed in range(100)
     ]
-    assert np.mean([fit.growth_rate.covers(1) for fit in fits]) > 0.83  # 3 errors below 95%
-    assert np.mean([fit.capacity.covers(2000) for fit in fits]) > 0.83
-    assert np.mean([bool(fit.warnings) for fit in fits]) < 0.12
+    assert np.mean([fit.growth_rate.covers(1) for fit in fits]) > 0.9
+    assert np.mean([fit.capacity.covers(2000) for fit in fits]) > 0.9
+    assert np.mean([bool(fit.warnings) for fit in fits]) < 0.08
     assert not share_is([fit.growth_rate.covers(1.25) for fit in fits], 0.95)
 
 
