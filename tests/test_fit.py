@@ -81,8 +81,7 @@ def brute_force(model, top, table, fraction, observation, points=24):
 def matches(found, truth):
     evidence, means, sds = truth
     ours = np.array([(one.estimate, one.sd) for one in map(found.parameters.get, PRIORS)]).T
-    # Over seeds, both vary by up to 4% of the sd.
-    close = (abs(ours[0] - means) < 0.14 * sds).all() and (abs(ours[1] / sds - 1) < 0.14).all()
+    close = (abs(ours[0] - means) < 0.1 * sds).all() and (abs(ours[1] / sds - 1) < 0.1).all()
     return close and abs(found.log_evidence - evidence) < 0.1
 
 
