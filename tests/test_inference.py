@@ -125,6 +125,9 @@ def test_importance_sampling_follows_a_curved_posterior_from_a_poor_start():
     error = moments.std(axis=0, ddof=1) / 4
     assert (abs(moments.mean(axis=0) - [0, 0.5, 1]) < 4 * error).all()
     assert error.max() < 0.02
+    # One run in 20 or so misses these bounds, so six misses in 16 are a chance of 1 in 10,000.
+    bounds = [[4 / np.sqrt(run.effective_size)] * 2 + [0.1] for run in runs]
+    assert (abs(moments - [0, 0.5, 1]) > bounds).any(axis=1).sum() < 6
 
 
 def test_each_method_flags_what_it_cannot_do():
