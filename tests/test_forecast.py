@@ -37,10 +37,11 @@ def test_risks_and_sizes_are_those_of_the_master_equation():
     [found] = popfate.forecast(
         yearly([12, 9, 8]), model=FADING, observation="binomial", at=[2005, 2012], threshold=1
     ).series
-    for i, ahead in enumerate((3, 10)):
+    # Each wrong birth rate moves the risk by over twice `error`, so no right answer is near both.
+    for i, (ahead, wrong_birth) in enumerate([(3, 0.53), (10, 0.45)]):
         exact, wrong = (
             popfate.extinction_probability(FADING.given(b=b), n0=8, times=[ahead])[0]
-            for b in (0.4, 0.55)
+            for b in (0.4, wrong_birth)
         )
         error = 4 * np.sqrt(exact * (1 - exact) / 9600)
         assert abs(found["p_extinct"][i] - exact) < error < abs(found["p_extinct"][i] - wrong)
