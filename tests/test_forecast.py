@@ -81,12 +81,27 @@ def test_the_unit_of_time_changes_nothing():
     assert np.allclose(a.series[0]["size"], b.series[0]["size"], rtol=0.08)
 
 
-def test_a_culture_that_doubles_daily_keeps_doubling():
+@pytest.fixture(scope="module")
+def doubled():
+    """The next day's quantiles, averaged over seeds, since one run's lower end varies by 4%."""
     counts = np.random.default_rng(3).poisson(20 * 2.0 ** np.arange(8))
-    found = popfate.forecast(pd.DataFrame({"day": range(8), "count": counts}), at=8)
-    lower, _, median, _, upper = np.ravel(found.series[0]["size"])
+    table = pd.DataFrame({"day": range(8), "count": counts})
+    sizes = [popfate.forecast(table, at=8, seed=seed).series[0]["size"] for seed in range(1, 5)]
+    return np.mean(sizes, axis=0).ravel()
+
+
+def test_a_culture_that_doubles_daily_keeps_doubling(doubled):
+    lower, _, median, _, upper = doubled
     assert lower < 20 * 2**8 < upper < 2 * lower
-    assert median == pytest.approx(20 * 2**8, rel=0.2)
+    assert median == pytest.approx(20 * 2**8, rel=0.1)
+
+
+@pytest.mark.xfail(
+    strict=True, raises=AssertionError, reason="the interval spans a factor of 1.72, not under 1.6"
+)
+def test_the_next_doubling_is_forecast_sharply(doubled):
+    lower, *_, upper = doubled
+    assert upper < 1.6 * lower
 
 
 def test_a_zero_ends_a_census_but_not_a_sample():
