@@ -165,10 +165,23 @@ def test_a_regulated_population_is_safe(cli):
     )
 
 
-def test_scaled_up_samples_are_not_read_as_fast_births_and_deaths(cli):
-    found = cli.json("establishment", CASES / "scaled_up.csv", *LOG, "--likelihood", "filter")
-    assert found["p_extinct_by_horizon"] < 0.005
-    assert found["capacity"]["estimate"] == pytest.approx(10_000, rel=0.15)
+@pytest.fixture(scope="module")
+def scaled_up():
+    return popfate.establishment(CASES / "scaled_up.csv", observation="lognormal")
+
+
+def test_scaled_up_samples_are_not_read_as_fast_births_and_deaths(scaled_up):
+    assert scaled_up.p_extinct_by_horizon < 0.005
+    assert scaled_up.capacity.estimate == pytest.approx(10_000, rel=0.15)
+
+
+@pytest.mark.xfail(
+    strict=True,
+    raises=AssertionError,
+    reason="the capacity is 8,990 (8,170 to 9,940): the readings' geometric mean, not their mean",
+)
+def test_scaled_up_samples_give_the_capacity(scaled_up):
+    assert scaled_up.capacity.covers(10_000)
 
 
 def test_extinct_series_are_told_from_living_ones(cli):
