@@ -56,19 +56,22 @@ def test_ever_falling_below_a_threshold_is_a_first_passage():
     ).series
     ends_below = stats.norm.cdf(np.log(0.5) / (0.2 * 3))
     assert found["p_below_threshold"][0] == pytest.approx(2 * ends_below, abs=0.018)
+    # With nothing left open, the range is no wider than the scatter of 24 paths a draw, 0.33.
+    assert np.ptp(found["p_below_threshold_interval"]) < 0.45
     assert found["p_extinct"] is None
 
 
 def test_keys_table_and_figure(cli, tmp_path):
     wandering(1).to_csv(file := tmp_path / "birds.csv", index=False)
-    found = cli.json("forecast", file, "--horizon", 2028, "--threshold", 150, "--out", tmp_path)
+    found = cli.json("forecast", file, "--horizon", 2028, "--threshold", 230, "--out", tmp_path)
     [series] = found["series"]
     assert found["levels"] == [0.025, 0.25, 0.5, 0.75, 0.975]
     assert series["times"] == [2025, 2026, 2027, 2028]
     assert np.shape(series["size"]) == np.shape(series["count"]) == (5, 4)
     assert sum(found["models"].values()) == pytest.approx(1)
     lower, upper = series["p_below_threshold_interval"]
-    assert lower[-1] <= series["p_below_threshold"][-1] <= upper[-1]
+    # The threshold is within the doubt about the present size, so the counts leave the risk open.
+    assert 0 <= lower[-1] < 0.25 < series["p_below_threshold"][-1] < 0.9 < upper[-1] <= 1
     table = pd.read_csv(tmp_path / "forecast.csv")
     assert table["size_50%"].tolist() == series["size"][2]
     assert (tmp_path / "forecast.png").stat().st_size > 10_000
