@@ -46,6 +46,19 @@ def share_is(hits, probability, sds=4):
     )
 
 
+def covers(found, truth, *, width):
+    """Whether an estimate's interval holds the truth; for a list of estimates, whether each does.
+
+    A huge interval holds anything, so one as wide as `width` fails the test; of a list, the median
+    one. That is raised, not returned, so that it cannot satisfy a negative control.
+    """
+    many = found if isinstance(found, list) else [found]
+    typical = np.nanmedian([one.upper - one.lower for one in many])  # a failed fit holds nothing
+    assert typical < width, f"the interval is {typical:.3g} wide, not under {width:.3g}"
+    held = [one.covers(truth) for one in many]
+    return held if many is found else held[0]
+
+
 def generator(model, top):
     """The dense generator, for slow reference solutions. Paths that pass `top` are lost."""
     births, deaths = model.table(top)

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import popfate
 import pytest
-from harness import COUNTS, TIMES, generator, simulated
+from harness import COUNTS, TIMES, covers, generator, simulated
 from popfate.studies.establishment.design import invader
 from scipy import stats
 from scipy.linalg import expm
@@ -68,7 +68,7 @@ def test_without_traits_the_growth_rate_is_recovered(alpha, grows):
     found = popfate.establishment(
         simulated(invader(2, alpha), 40, TIMES, 5, 0.25), n0=40, fraction=0.25, horizon=15
     )
-    assert found.growth_rate.covers(1 - alpha)
+    assert covers(found.growth_rate, 1 - alpha, width=0.6)  # the two cases are 0.8 apart
     assert abs(found.growth_rate.estimate - (1 - alpha)) < 0.15
     assert found.p_growth > 0.95 if grows else found.p_growth < 0.1
     assert (found.p_extinct_by_horizon < 0.5) == grows

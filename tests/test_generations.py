@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import popfate
 import pytest
-from harness import FAIL, PASS, p_value
+from harness import FAIL, PASS, covers, p_value
 from popfate import Model
 from scipy import stats
 
@@ -87,8 +87,8 @@ def test_a_generation_must_suit_the_surveys():
 
 def test_one_step_experiments_give_the_ricker_curve():
     found = popfate.growth(CASES / "pairs_long.csv", observation="binomial")
-    assert found.capacity.covers(250)
-    assert found.multiplier.covers(2.5)
+    assert covers(found.capacity, 250, width=100)  # 20% either way
+    assert covers(found.multiplier, 2.5, width=1)  # likewise
     assert found.capacity.sd < 25
     popfate.plot(found).draw_without_rendering()
 

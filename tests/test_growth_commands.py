@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import popfate
 import pytest
-from harness import share_is, simulated
+from harness import covers, share_is, simulated
 from popfate import Arrhenius, Logistic
 
 MODEL = Logistic(birth=1.5, death=0.5, ceiling=3000)
@@ -49,10 +49,11 @@ def test_growth_intervals_hold():
         popfate.growth(simulated(MODEL, 30, DAYS, 1, 0.1, seed), n0=30, fraction=0.1)
         for seed in range(100)
     ]
-    assert np.mean([fit.growth_rate.covers(1) for fit in fits]) > 0.9
-    assert np.mean([fit.capacity.covers(2000) for fit in fits]) > 0.9
+    rates, capacities = [fit.growth_rate for fit in fits], [fit.capacity for fit in fits]
+    assert np.mean(covers(rates, 1, width=0.5)) > 0.9  # narrow enough to tell 1 from 1.25
+    assert np.mean(covers(capacities, 2000, width=400)) > 0.9  # 10% either way
     assert np.mean([bool(fit.warnings) for fit in fits]) < 0.08
-    assert not share_is([fit.growth_rate.covers(1.25) for fit in fits], 0.95)
+    assert not share_is(covers(rates, 1.25, width=0.5), 0.95)
 
 
 def test_without_a_plateau_k_is_not_identified_but_r_is():

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import popfate
 import pytest
-from harness import simulated
+from harness import covers, simulated
 from popfate import Model
 from popfate.exact.noisy_lifetimes import log10_lifetimes
 from popfate.studies.predation.constant import PREY
@@ -20,7 +20,7 @@ QUIET = {"environment_sd": 0, "survey_sd": 0}
 def test_counts_past_an_optimum():
     found = popfate.temperature(CASES / "optimum.csv", **DENSITIES)
     assert found.curve == "optimum"
-    assert found.activation_energy["growth_rate"].covers(0.65)
+    assert covers(found.activation_energy["growth_rate"], 0.65, width=0.3)  # the prior's is 8 eV
     assert found.activation_energy["growth_rate"].sd < 0.1
     assert 23 < found.optimum.estimate < found.upper_limit.estimate < 30
     dying = found.temperatures[-1]["growth_rate"]
@@ -39,29 +39,31 @@ def test_a_table_of_rates_on_the_line_has_no_optimum():
     )
     found = popfate.temperature(table)
     assert (found.curve, found.optimum, found.upper_limit) == ("arrhenius", None, None)
-    assert found.activation_energy["growth_rate"].covers(0.65)
+    # Least squares on 20 rates with 5% noise gives a width of 0.06 eV.
+    assert covers(found.activation_energy["growth_rate"], 0.65, width=0.1)
     popfate.plot(found).draw_without_rendering()
 
 
 def test_pseudomonas_peaks_near_28_degrees(public_data):
     table = {"data": public_data / "shapes/pseudomonas.csv", "where": {"phage": "nophage"}}
-    assert popfate.temperature(**table).optimum.covers(28)
+    assert covers(popfate.temperature(**table).optimum, 28, width=8)  # 4 degrees either way
     assert "bend away" in " ".join(popfate.temperature(**table, curve="arrhenius")["warnings"])
 
 
 def test_an_ageing_culture():
     found = popfate.growth(CASES / "boom_bust.csv", **DENSITIES)
-    assert found.growth_rate.covers(0.35)
-    assert found.ageing_onset.covers(20)
+    assert covers(found.growth_rate, 0.35, width=0.35)  # the prior's is 2.6
+    assert covers(found.ageing_onset, 20, width=33)  # half the time watched
     assert found.models["logistic"] < 0.01
 
 
 def test_an_instruments_baseline():
     found = popfate.growth(CASES / "files/plate_baseline.csv", **DENSITIES)
-    assert found.growth_rate.covers(1)
-    assert found.capacity.covers(0.4)
-    assert found.reading_baseline.covers(0.05)
-    assert found.doubling_time.covers(np.log(2))
+    # A plate reader should give rates to 7% either way, the plateau to 2% and the blank to 10%.
+    assert covers(found.growth_rate, 1, width=0.14)
+    assert covers(found.capacity, 0.4, width=0.016)
+    assert covers(found.reading_baseline, 0.05, width=0.01)
+    assert covers(found.doubling_time, np.log(2), width=0.1)
     popfate.plot(found).draw_without_rendering()
 
 
@@ -78,7 +80,7 @@ def test_dictyostelium_speeds_up_near_ten_thousand(public_data):
     found = popfate.growth(
         public_data / "shapes/dictyostelium.csv", columns={"count": "cells_per_ml"}, **DENSITIES
     )
-    assert found.crossover.covers(1e4)
+    assert covers(found.crossover, 1e4, width=4e4)  # nearer to 10^4 than to 10^5
 
 
 def test_an_allee_threshold_is_found_where_there_is_one():
@@ -158,11 +160,11 @@ def test_times_with_environmental_noise_match_simulation():
 
 
 def test_extinction_from_a_file(cli, tmp_path):
-    simulated(LOGISTIC, 25, range(30), 1, 1, seed=2).to_csv(tmp_path / "t.csv", index=False)
+    simulated(LOGISTIC, 25, range(150), 1, 1, seed=2).to_csv(tmp_path / "t.csv", index=False)
     found = cli.json("extinction", tmp_path / "t.csv", "--model", "logistic", "--out", tmp_path)
-    assert popfate.Estimate(**found["log10_mean_time_from_now"]).covers(
-        lifetimes(LOGISTIC, 25, 500)[0]
-    )
+    # These surveys leave 4 or 5 powers of ten open; 30 of them would leave 28.
+    log10_time = popfate.Estimate(**found["log10_mean_time_from_now"])
+    assert covers(log10_time, lifetimes(LOGISTIC, 25, 500)[0], width=8)
     assert cli.json("extinction", tmp_path / "t.csv", "--model", "ricker")["log10_mean_time"] > 1
     assert "--fix" in cli.refusal("extinction", tmp_path / "t.csv", "--birth", 1)
 

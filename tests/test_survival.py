@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import popfate
 import pytest
-from harness import share_is
+from harness import covers, share_is
 from popfate.grid.cell import Streams
 from popfate.questions.survival.hazard import Hazard
 from popfate.questions.survival.mean_time import fit_mean_time, observed_survival
@@ -86,13 +86,16 @@ def test_fit_matches_scipy():
     assert (fit.shape, fit.scale) == pytest.approx((shape, scale), rel=1e-4)
 
 
-@pytest.mark.parametrize(("scale", "shape", "jars"), [(4, 1.5, 50), (12, 1.2, 100), (1.5, 0.7, 60)])
-def test_intervals_hold(scale, shape, jars):
+@pytest.mark.parametrize(
+    ("scale", "shape", "jars", "width"), [(4, 1.5, 50, 1.8), (12, 1.2, 100, 10), (1.5, 0.7, 60, 2)]
+)
+def test_intervals_hold(scale, shape, jars, width):
+    """The widths are a quarter over what these designs give; a median of 400 errs by about 3%."""
     random, truth = np.random.default_rng(1), scale * special.gamma(1 + 1 / shape)
     means = [fit_mean_time(*weekly(scale * random.weibull(shape, jars))).mean for _ in range(400)]
     assert min(mean.lower for mean in means) > 0
-    assert share_is([mean.covers(truth) for mean in means], 0.95, sds=3)
-    assert not share_is([mean.covers(1.3 * truth) for mean in means], 0.95)
+    assert share_is(covers(means, truth, width=width), 0.95, sds=3)
+    assert not share_is(covers(means, 1.3 * truth, width=width), 0.95)
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from http.server import HTTPServer, SimpleHTTPRequestHandler
 import numpy as np
 import pytest
 import xarray as xr
-from harness import share_is
+from harness import covers, share_is
 from popfate import Arrhenius, InputError, simulate
 from popfate.closed_form.arrhenius import per_temperature
 from popfate.closed_form.data import prepare
@@ -51,9 +51,12 @@ def test_m12_intervals_hold_and_those_of_m9_do_not():
     outcomes = estimate(
         thesis_experiments(STREAMS("data"), 0.65, **layout), ["M9", "M12"], STREAMS, 300
     )
-    covers = {name: [one.energy.covers(0.65) for one in many] for name, many in outcomes.items()}
-    assert 0.92 < np.mean(covers["M12"]) < 1  # one jar leaves turnover vague, so it errs wide
-    assert not share_is(covers["M9"], 0.95)
+    held = {  # 0.25 eV either way tells 0.65 from the 0.32 of photosynthesis
+        name: covers([one.energy for one in many], 0.65, width=0.5)
+        for name, many in outcomes.items()
+    }
+    assert 0.92 < np.mean(held["M12"]) < 1  # one jar leaves turnover vague, so it errs wide
+    assert not share_is(held["M9"], 0.95)
 
 
 def test_counts_of_nothing_are_failures_with_a_status():
