@@ -266,10 +266,7 @@ def test_random_layouts_give_the_same_counts_or_a_question(cli, tmp_path):
         counts = random.poisson(np.outer([30, 50, 80, 120], 1.1 ** np.arange(7)))
         random_layout(counts, random).to_csv(path := tmp_path / "t.csv", index=False)
         try:
-            found = popfate.check(path)
-            totalled = any("--wide series" in text for text in found["warnings"])
-            asked += totalled
-            found = popfate.check(path, wide="series").table if totalled else found.table
+            found = popfate.check(path).table
         except popfate.InputError as error:
             asked += 1
             flags = shlex.split(str(error).splitlines()[1], comments=True)
