@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import popfate
 import pytest
+from harness import covers
 from popfate import Model
 from popfate.fitting.scores import random_walk, score
 from scipy import stats
@@ -37,10 +38,11 @@ def test_risks_and_sizes_are_those_of_the_master_equation():
     [found] = popfate.forecast(
         yearly([12, 9, 8]), model=FADING, observation="binomial", at=[2005, 2012], threshold=1
     ).series
-    for i, ahead in enumerate((3, 10)):
+    # Each wrong birth rate moves the risk by over twice `error`, so no right answer is near both.
+    for i, (ahead, wrong_birth) in enumerate([(3, 0.53), (10, 0.45)]):
         exact, wrong = (
             popfate.extinction_probability(FADING.given(b=b), n0=8, times=[ahead])[0]
-            for b in (0.4, 0.55)
+            for b in (0.4, wrong_birth)
         )
         error = 4 * np.sqrt(exact * (1 - exact) / 9600)
         assert abs(found["p_extinct"][i] - exact) < error < abs(found["p_extinct"][i] - wrong)
@@ -55,19 +57,22 @@ def test_ever_falling_below_a_threshold_is_a_first_passage():
     ).series
     ends_below = stats.norm.cdf(np.log(0.5) / (0.2 * 3))
     assert found["p_below_threshold"][0] == pytest.approx(2 * ends_below, abs=0.018)
+    # With nothing left open, the range is no wider than the scatter of 24 paths a draw, 0.33.
+    assert np.ptp(found["p_below_threshold_interval"]) < 0.45
     assert found["p_extinct"] is None
 
 
 def test_keys_table_and_figure(cli, tmp_path):
     wandering(1).to_csv(file := tmp_path / "birds.csv", index=False)
-    found = cli.json("forecast", file, "--horizon", 2028, "--threshold", 150, "--out", tmp_path)
+    found = cli.json("forecast", file, "--horizon", 2028, "--threshold", 230, "--out", tmp_path)
     [series] = found["series"]
     assert found["levels"] == [0.025, 0.25, 0.5, 0.75, 0.975]
     assert series["times"] == [2025, 2026, 2027, 2028]
     assert np.shape(series["size"]) == np.shape(series["count"]) == (5, 4)
     assert sum(found["models"].values()) == pytest.approx(1)
     lower, upper = series["p_below_threshold_interval"]
-    assert lower[-1] <= series["p_below_threshold"][-1] <= upper[-1]
+    # The threshold is within the doubt about the present size, so the counts leave the risk open.
+    assert 0 <= lower[-1] < 0.25 < series["p_below_threshold"][-1] < 0.9 < upper[-1] <= 1
     table = pd.read_csv(tmp_path / "forecast.csv")
     assert table["size_50%"].tolist() == series["size"][2]
     assert (tmp_path / "forecast.png").stat().st_size > 10_000
@@ -80,12 +85,27 @@ def test_the_unit_of_time_changes_nothing():
     assert np.allclose(a.series[0]["size"], b.series[0]["size"], rtol=0.08)
 
 
-def test_a_culture_that_doubles_daily_keeps_doubling():
+@pytest.fixture(scope="module")
+def doubled():
+    """The next day's quantiles, averaged over seeds, since one run's lower end varies by 4%."""
     counts = np.random.default_rng(3).poisson(20 * 2.0 ** np.arange(8))
-    found = popfate.forecast(pd.DataFrame({"day": range(8), "count": counts}), at=8)
-    lower, _, median, _, upper = np.ravel(found.series[0]["size"])
+    table = pd.DataFrame({"day": range(8), "count": counts})
+    sizes = [popfate.forecast(table, at=8, seed=seed).series[0]["size"] for seed in range(1, 5)]
+    return np.mean(sizes, axis=0).ravel()
+
+
+def test_a_culture_that_doubles_daily_keeps_doubling(doubled):
+    lower, _, median, _, upper = doubled
     assert lower < 20 * 2**8 < upper < 2 * lower
-    assert median == pytest.approx(20 * 2**8, rel=0.2)
+    assert median == pytest.approx(20 * 2**8, rel=0.1)
+
+
+@pytest.mark.xfail(
+    strict=True, raises=AssertionError, reason="the interval spans a factor of 1.72, not under 1.6"
+)
+def test_the_next_doubling_is_forecast_sharply(doubled):
+    lower, *_, upper = doubled
+    assert upper < 1.6 * lower
 
 
 def test_a_zero_ends_a_census_but_not_a_sample():
@@ -149,10 +169,23 @@ def test_a_regulated_population_is_safe(cli):
     )
 
 
-def test_scaled_up_samples_are_not_read_as_fast_births_and_deaths(cli):
-    found = cli.json("establishment", CASES / "scaled_up.csv", *LOG, "--likelihood", "filter")
-    assert found["p_extinct_by_horizon"] < 0.005
-    assert found["capacity"]["estimate"] == pytest.approx(10_000, rel=0.15)
+@pytest.fixture(scope="module")
+def scaled_up():
+    return popfate.establishment(CASES / "scaled_up.csv", observation="lognormal")
+
+
+def test_scaled_up_samples_are_not_read_as_fast_births_and_deaths(scaled_up):
+    assert scaled_up.p_extinct_by_horizon < 0.005
+    assert scaled_up.capacity.estimate == pytest.approx(10_000, rel=0.15)
+
+
+@pytest.mark.xfail(
+    strict=True,
+    raises=AssertionError,
+    reason="the capacity is 8,990 (8,170 to 9,940): the readings' geometric mean, not their mean",
+)
+def test_scaled_up_samples_give_the_capacity(scaled_up):
+    assert covers(scaled_up.capacity, 10_000, width=3000)  # 15% either way
 
 
 def test_extinct_series_are_told_from_living_ones(cli):
