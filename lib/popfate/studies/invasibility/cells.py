@@ -1,5 +1,6 @@
 """Each model's true chance of invasion, beside both formulas with inferred parameters."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -14,6 +15,8 @@ from popfate.likelihoods.data import Surveys
 from popfate.models.lottery import Forest, Lottery, Moran
 from popfate.questions.invasibility.estimator import Estimator, Noise
 from popfate.simulation.invasion import Invasion, abundance_series, simulated_chance
+from popfate.studies.invasibility.newcomers import chance_without_saplings
+from popfate.studies.invasibility.procedure import fit_in_log
 from popfate.tables.read import read_table
 from popfate.tables.steps import dwell_time, steps_of
 
@@ -39,6 +42,11 @@ def example(streams: Streams, *, series: int, target: int, **parameters: Any) ->
         "time": Field(np.arange(301), "time", "step", ("time",)),
         "sizes": Field(shown, "example series", "individuals", ("series", "time")),
         "bins": Field(estimator.binned(), "moments of steps by size", dims=("bin", "statistic")),
+        "inferred_noise": Field(
+            [estimator.in_n(), fit_in_log(estimator)],
+            "growth, Vd, Ve, with the paper's fit",
+            dims=("scale", "parameter"),
+        ),
         "noise": Field(
             [estimator.in_n(), estimator.in_log()], "growth, Vd, Ve", dims=("scale", "parameter")
         ),
@@ -53,13 +61,18 @@ def _chances(
     steps = steps_of(surveys, dwell)
     estimator = Estimator(steps)
 
-    def formulas(weights: Array | float) -> Array:
-        in_n, in_log = estimator.in_n(weights)._asdict(), estimator.in_log(weights)._asdict()
-        return np.array([diffusion_chance(n0, target, **in_n), wkb_chance(n0, target, **in_log)])
-
-    # A jackknife over groups of series gives the error that inference adds.
     part = surveys.series[steps.row] % _PARTS
-    error = np.std([formulas(part != i) for i in range(_PARTS)], axis=0) * np.sqrt(_PARTS - 1)
+    subsets: list[Array | float] = [1.0, *(part != i for i in range(_PARTS))]
+    diffusion = [diffusion_chance(n0, target, **estimator.in_n(one)._asdict()) for one in subsets]
+
+    def formulas(in_log: Callable[[Estimator, Array | float], Noise]) -> tuple[Array, Array]:
+        """Both chances, and their errors from a jackknife over groups of series."""
+        wkb = [wkb_chance(n0, target, **in_log(estimator, one)._asdict()) for one in subsets]
+        chances = np.stack([diffusion, wkb], axis=1)
+        return chances[0], chances[1:].std(axis=0) * np.sqrt(_PARTS - 1)
+
+    predicted, error = formulas(Estimator.in_log)
+    inferred, inferred_error = formulas(fit_in_log)
     simulated = np.array(
         [simulated_chance(model, n, target, paths=paths, random=streams(f"from {n}")) for n in n0]
     )
@@ -71,8 +84,15 @@ def _chances(
     return {
         "n0": Field(n0, "invaders", "individuals", each),
         "formula": Field(["diffusion", "wkb"], "formula", dims=("formula",)),
-        "predicted": Field(formulas(1.0), "chance of invasion by formula", dims=both),
+        "predicted": Field(predicted, "chance of invasion by formula", dims=both),
         "predicted_error": Field(error, "Monte Carlo error of that chance", dims=both),
+        "inferred": Field(inferred, "chance by formula, with the paper's fit", dims=both),
+        "inferred_error": Field(inferred_error, "Monte Carlo error of that chance", dims=both),
+        "inferred_growth_rate": Field(
+            fit_in_log(estimator).growth / generation,
+            "mean growth rate when rare, with the paper's fit",
+            "1/generation",
+        ),
         "simulated": Field(simulated[:, 0], "simulated chance of invasion", dims=each),
         "interval": Field(simulated[:, 1:].T, "its 95% interval", dims=("end", "n0")),
         "exact": Field(exact, "chance from the backward equation", dims=each),
@@ -140,7 +160,16 @@ def forest(
         )
         if np.isnan(rates).any():
             raise InputError(f"{recruitment}: every year needs both recruitment rates.")
-    fields = _chances(Forest(recruitment=rates, **parameters), streams, n0, target, series, paths)
+    model = Forest(recruitment=rates, **parameters)
+    fields = _chances(model, streams, n0, target, series, paths)
+    alone = np.array(
+        [
+            chance_without_saplings(model, n, target, paths=paths, random=streams(f"{n} alone"))
+            for n in n0
+        ]
+    )
     return fields | {
-        "recruitment": Field("supplied" if recruitment else "simulated", "source of recruitment")
+        "alone": Field(alone[:, 0], "simulated chance of adults with no saplings", dims=("n0",)),
+        "alone_interval": Field(alone[:, 1:].T, "its 95% interval", dims=("end", "n0")),
+        "recruitment": Field("supplied" if recruitment else "simulated", "source of recruitment"),
     }

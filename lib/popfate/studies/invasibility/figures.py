@@ -7,7 +7,12 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 
+from popfate.arrays import Array
+from popfate.studies.claims import Cubes
+from popfate.studies.invasibility.measures import compared, contrary_steps
 from popfate.style import (
     BLACK,
     BLUE,
@@ -22,13 +27,13 @@ from popfate.style import (
 )
 
 _TRUE, _GROWTH = "Chance of invasion", "Mean growth rate (per generation)"
-_SIGMA, _NAMES = "Amplitude, σ", {"diffusion": "Diffusion", "wkb": "WKB"}
+_SIGMA, _NAMES = "Amplitude of fluctuations, σ", {"diffusion": "Diffusion", "wkb": "WKB"}
 
 
 def fig1(example: xr.Dataset) -> Figure:
     cell = example.isel(delta=0, s0=0, sigma=0)
     n, *moments = cell.bins.values[np.isfinite(cell.bins.values[:, 0])].T
-    (mu, vd, ve), (e0, log_vd, log_ve) = cell.noise.values
+    (mu, vd, ve), (e0, log_vd, log_ve) = cell.inferred_noise.values
     figure, axes = panels(2, 3, 4.8)
     sizes: Any = cell["sizes"].where(cell["sizes"] > 0)
     for ax, values, label in zip(
@@ -64,6 +69,10 @@ def fig1(example: xr.Dataset) -> Figure:
     return figure
 
 
+def _closest(cube: xr.Dataset, name: str) -> xr.Dataset:
+    return compared(Cubes({name: cube}), name)
+
+
 def _noises(vd: float, ve: float) -> str:
     return f"$V_d$ = {vd:.2g}, $V_e$ = {ve:.2g}"
 
@@ -76,7 +85,7 @@ def _simulated(ax: Axes, x: Any, cell: xr.Dataset, marker: str = "o", **style: A
 def _diagonal(ax: Axes) -> None:
     top = max(ax.get_xlim()[1], ax.get_ylim()[1])
     ax.plot([0, top], [0, top], color=GREY, lw=0.8, zorder=0)
-    ax.set(xlabel="WKB formula", xlim=(0, top), ylim=(0, top))
+    ax.set(xlabel="Chance by the WKB formula", xlim=(0, top), ylim=(0, top))
 
 
 def fig2(lottery: xr.Dataset) -> Figure:
@@ -85,12 +94,16 @@ def fig2(lottery: xr.Dataset) -> Figure:
         for ax, (delta, s0) in zip(row, ((0.2, 0), (0.5, 0.1)), strict=True):
             cell = lottery.sel(n0=n0).sel(delta=delta, s0=s0, method="nearest")
             ax.plot(cell.sigma, cell.exact, color=BLUE, label="Exact chain")
-            _simulated(ax, cell.sigma, cell, color=BLUE, label="Simulated (95%)")
+            _simulated(ax, cell.sigma, cell, color=BLUE, ms=3.5, label="Simulated")
             for (name, label), colour, style in zip(
                 _NAMES.items(), (RED, ORANGE), ("s-.", "D--"), strict=True
             ):
-                values = cell.from_moments.sel(formula=name)
-                ax.plot(cell.sigma, values, style, color=colour, lw=0.9, ms=2.5, label=label)
+                one = cell.sel(formula=name)
+                bars = 2 * one.inferred_error
+                look: dict[str, Any] = {"color": colour, "lw": 0.9, "ms": 2.5}
+                ax.errorbar(one.sigma, one.inferred, bars, fmt=style, label=label, **look)
+            known = cell.from_moments.sel(formula="wkb")
+            ax.plot(cell.sigma, known, ":", color=BLACK, lw=0.9, label="WKB, exact moments")
             ax.set(
                 ylim=(0, None),
                 title=f"δ = {float(cell.delta):g}, s₀ = {float(cell.s0):g}, n₀ = {n0}",
@@ -103,19 +116,33 @@ def fig2(lottery: xr.Dataset) -> Figure:
     return figure
 
 
+def _contrary_arrow(ax: Axes, growth: Array, chance: Array) -> None:
+    """Between the two cells whose rise in growth and fall in chance span the largest area."""
+    spans = (growth - growth[:, None]) * (chance[:, None] - chance) * contrary_steps(growth, chance)
+    if not spans.any():
+        return
+    start, end = ((growth[i], chance[i]) for i in np.unravel_index(spans.argmax(), spans.shape))
+    look = {"arrowstyle": "-|>", "color": RED, "lw": 1.3, "shrinkA": 0, "shrinkB": 0}
+    ax.annotate("", end, start, arrowprops=look)
+    words = "Growth rises, but\nthe chance falls"
+    ax.annotate(words, end, (14, 0), textcoords="offset points", color=RED, va="center")
+
+
 def fig3(lottery: xr.Dataset) -> Figure:
     cube = (
-        lottery.sel(s0=0, method="nearest")
+        _closest(lottery, "lottery")
+        .sel(s0=0, method="nearest")
         .isel(n0=0)
         .sel(formula="wkb")
         .stack(cell=["delta", "sigma"])
     )
     figure, axes = panels(1, 2, 3.4, sharey=True)
-    for ax, x in zip(axes[0], (cube.exact_growth_rate, cube.from_moments), strict=True):
+    for ax, x in zip(axes[0], (cube.growth, cube.chance), strict=True):
         points = ax.scatter(
             x, cube.exact, 50 * cube.delta, cube.sigma, edgecolors=BLACK, linewidths=0.3
         )
-    axes[0, 0].set(xlabel=_GROWTH, ylabel=f"Exact chance of invasion from {int(cube.n0)}")
+    axes[0, 0].set(xlabel=_GROWTH, ylabel=f"Exact chance of invasion, n₀ = {int(cube.n0)}")
+    _contrary_arrow(axes[0, 0], cube.growth.values, cube.exact.values)
     _diagonal(axes[0, 1])
     for delta in lottery.delta.values:
         axes[0, 0].scatter([], [], 50 * delta, GREY, label=f"δ = {delta:g}")
@@ -125,55 +152,66 @@ def fig3(lottery: xr.Dataset) -> Figure:
     return figure
 
 
+def _area(n0: Any, cube: xr.Dataset) -> Any:
+    return 6 + 40 * n0 / float(cube.n0.max())
+
+
+def _size_key(ax: Axes, cube: xr.Dataset, sizes: Array) -> None:
+    keys = [ax.scatter([], [], _area(n0, cube), GREY, linewidths=0) for n0 in sizes]
+    ax.legend(keys, [f"{n0}" for n0 in sizes], title="Invaders, n₀", loc="lower right")
+
+
 def _against_both(
-    growth: Axes, formula: Axes, cell: xr.Dataset, colour: str, marker: str = "o", label: str = ""
+    growth: Axes, formula: Axes, cell: xr.Dataset, colour: str, marker: str = "o"
 ) -> None:
-    sizes = 6 + 30 * cell.n0 / cell.n0.max()
+    sizes, chance = _area(cell.n0, cell), cell.chance.sel(formula="wkb")
     look: dict[str, Any] = {"color": colour, "marker": marker, "linewidths": 0, "alpha": 0.8}
-    growth.scatter(
-        cell.growth_rate.broadcast_like(cell.n0), cell.simulated, sizes, label=label, **look
-    )
-    formula.scatter(cell.predicted.sel(formula="wkb"), cell.simulated, sizes, **look)
-    _simulated(formula, cell.predicted.sel(formula="wkb"), cell, color=colour, marker="")
+    growth.scatter(cell.growth.broadcast_like(cell.n0), cell.simulated, sizes, **look)
+    formula.scatter(chance, cell.simulated, sizes, **look)
+    _simulated(formula, chance, cell, color=colour, marker="")
     growth.set_xlabel(_GROWTH)
 
 
 def fig4(moran: xr.Dataset) -> Figure:
-    cube = moran.isel(delta=0, sigma=-1)
+    cube = _closest(moran, "moran").isel(delta=0, sigma=-1)
     figure, axes = panels(1, 3, 2.8, sharey=True)
     curves, growth, formula = axes[0]
     for s0, colour in zip(cube.s0.values, cycle(COLOURS), strict=False):
-        cell = cube.sel(s0=s0)
-        curves.plot(
-            cell.n0,
-            cell.predicted.sel(formula="wkb"),
-            color=colour,
-            label=f"s₀ = {s0:g}".replace("-", "−"),
-        )
+        cell, label = cube.sel(s0=s0), f"s₀ = {s0:g}".replace("-", "−")
+        curves.plot(cell.n0, cell.chance.sel(formula="wkb"), color=colour, label=label)
         _simulated(curves, cell.n0, cell, color=colour, ms=2.5)
         _against_both(growth, formula, cell, colour)
     curves.set(xlabel="Invaders, n₀", ylabel=f"Simulated {_TRUE.lower()}", title="Lines: WKB")
     _diagonal(formula)
+    _size_key(formula, cube, np.unique(np.quantile(cube.n0, [0, 0.7, 1], method="nearest")))
     letter(axes)
     shared_legend(figure, axes)
     return figure
 
 
 def fig5(forest: xr.Dataset) -> Figure:
+    cube = _closest(forest, "forest")
     figure, axes = panels(1, 2, 3.5, sharey=True)
-    colours = zip(forest.adult_survival.values, cycle(COLOURS), strict=False)
-    markers = zip(forest.sapling_survival.values, cycle("os^D"), strict=False)
-    for (d, colour), (f, marker) in product(colours, markers):
-        cell = forest.sel(adult_survival=d, sapling_survival=f)
-        _against_both(
-            axes[0, 0], axes[0, 1], cell, colour, marker, f"Survival: adults {d:g}, saplings {f:g}"
-        )
-    axes[0, 0].set(
+    growth, formula = axes[0]
+    colours = list(zip(cube.adult_survival.values, cycle(COLOURS), strict=False))
+    markers = list(zip(cube.sapling_survival.values, cycle("os^D"), strict=False))
+    for (adults, colour), (saplings, marker) in product(colours, markers):
+        cell = cube.sel(adult_survival=adults, sapling_survival=saplings)
+        _against_both(growth, formula, cell, colour, marker)
+    growth.set(
         ylabel=f"Simulated {_TRUE.lower()}", title=f"With {cell.recruitment.item()} recruitment"
     )
-    _diagonal(axes[0, 1])
+    _diagonal(formula)
+    _size_key(formula, cube, cube.n0.values)
+    by_colour = [Patch(color=colour, label=f"{adults:g}") for adults, colour in colours]
+    by_shape = [
+        Line2D([], [], color=GREY, ls="", marker=marker, label=f"{saplings:g}")
+        for saplings, marker in markers
+    ]
+    for keys, stage, side in ((by_colour, "Adult", "left"), (by_shape, "Sapling", "right")):
+        place: Any = f"outside upper {side}"
+        figure.legend(handles=keys, title=f"{stage} survival", loc=place, ncols=len(keys))
     letter(axes)
-    shared_legend(figure, axes, columns=forest.adult_survival.size)
     return figure
 
 
@@ -193,7 +231,7 @@ def formula_error(lottery: xr.Dataset) -> Figure:
     figure.colorbar(
         image,
         ax=axes,
-        label=f"Error against the exact chance from {int(errors.n0)} (%)",
+        label=f"Error against the exact chance, n₀ = {int(errors.n0)} (%)",
         extend="both",
     )
     letter(axes)

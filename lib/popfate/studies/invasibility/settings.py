@@ -4,7 +4,32 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from popfate.config.about import About, OpenPoint
 from popfate.config.base import Axis, Count, Experiment, File, Fraction, Section, named
+
+PARAMETERS = OpenPoint(
+    "Where do the formulas' parameters come from?",
+    "parameters inferred from series",
+    ("the lottery's exact moments",),
+    'They were "inferred from abundance time series generated using the model" '
+    "(caption of Fig. 2). The later captions name no other way.",
+)
+SAPLINGS = OpenPoint(
+    "Do the forest's invaders arrive with saplings?",
+    "adults that arrive alone",
+    ("adults that bring their usual bank of saplings",),
+    'Our copy does not say. It gives each point one "initial population" (caption of Fig. 5), '
+    "and mentions no other invaders.",
+)
+ABOUT = About(
+    "Invasibility",
+    "What is the chance that a few invaders establish when the environment fluctuates?",
+    "Pande, Tsubery & Shnerb (2022)",
+    "Pande, J., Tsubery, Y. & Shnerb, N. M. (2022). Quantifying invasibility. Ecology Letters 25, "
+    "1783–1794. doi:10.1111/ele.14031",
+    (PARAMETERS, SAPLINGS),
+    gallery=("fig2",),
+)
 
 Survival = Annotated[float, Field(ge=0, le=0.999)]
 
