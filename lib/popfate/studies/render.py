@@ -27,7 +27,9 @@ def _footnote(cubes: Sequence[xr.Dataset]) -> str:
     notes += [f"Data: {credit}." for credit in sorted(credits)]
     if statuses := [cube.status for cube in cubes if "failed" in cube]:
         failed = sum(int((status != "ok").sum()) for status in statuses)
-        notes.append(f"{failed:,} of {sum(s.size for s in statuses):,} fits failed.")
+        fits = sum(status.size for status in statuses)
+        # A figure may show only part of its cubes.
+        notes.append(f"Of all {fits:,} fits in this experiment, shown or not, {failed:,} failed.")
     if any(cube.attrs["run"] == "quick" for cube in cubes):
         notes.append("Quick run: coarse grids and few replicates.")
     return " ".join(notes)

@@ -4,13 +4,16 @@ fig1_2: >-
   thesis's counts, which are not public. Its inset enlarges the two sd of demographic noise.
 fig1_3: >-
   Regression trees of the absolute relative error on the four design factors, for the methods that
-  use the growth rate or fit directly. Each leaf stands on the bar of its mean error; n counts fits.
+  use the growth rate or fit directly, with the true energies pooled. Each leaf stands on the bar of
+  its mean error; n counts the fits that succeeded. FRACSAMP is the fraction of the habitat searched;
+  REPS, TIMESAMP and TEMPSAMP count the replicates, surveys and temperatures.
 fig1_4: >-
-  Signed relative error of each method over all designs, by the fraction searched. Boxes give the
-  median and quartiles, and whiskers reach 1.5 interquartile ranges. The axis is linear near zero
-  and logarithmic beyond.
+  Signed relative error of each method over all designs, by the fraction searched (FRACSAMP).
+  Positive errors are underestimates. Boxes give the median and quartiles, and whiskers reach 1.5
+  interquartile ranges. The axis is linear near zero and logarithmic beyond. M11 and M12 are ours.
 fig1_5: >-
   Estimates (black marks) and 95% intervals of the Bayesian methods on single experiments.
+  M11 and M12 are ours.
 fig1_6: >-
   Indirect and direct Arrhenius fits to a simulated stand-in with varying fractions and survey
   times. Points are separate fits at each temperature; bars and bands are 95% intervals.
@@ -27,4 +30,6 @@ leary: >-
   fitted rate.
 pennekamp: >-
   The temperature analysis on the monocultures of Pennekamp et al. (2018). Most start near or above
-  their capacity, so r is the rate of settling to K. Species that decline are on a linear scale. Bars and bands are 95% intervals.
+  their capacity, so r is the rate of settling to K. Species that decline are on a linear scale.
+  Points are separate fits at each temperature, and the direct fit uses all the counts at once. K is
+  shown where three or more temperatures identify it. Bars and bands are 95% intervals.

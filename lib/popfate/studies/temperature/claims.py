@@ -1,12 +1,12 @@
-"""What thesis chapter 1 claims. It does not say which true energies its results are over."""
+"""What thesis chapter 1 claims, and our checks of our own methods."""
 
-from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
 import xarray as xr
 
 from popfate.studies.claims import (
+    OWN,
     Bound,
     Claims,
     Cubes,
@@ -18,158 +18,278 @@ from popfate.studies.claims import (
     mean_of,
     published_cube,
 )
-from popfate.studies.temperature.trees import FACTORS, error_tree
-
-claims = Claims(
-    {
-        "fig1_3": "Fig. 1.3|replicates",
-        "fig1_7": "Fig. 1.7",
-        "fig1_6": "Paramecium",
-        "fig1_8": "The same by",
-        "fig1_4": "§1.4",
-    }
+from popfate.studies.temperature.errors import (
+    LOW_FRACTION,
+    absolute_errors,
+    as_the_thesis_would_find,
+    difference_of,
+    excess,
+    gain_past_lowest,
+    mean_over_designs,
+    median_bias,
+    ratio_over_designs,
+    signed_errors,
+    thesis_sized_studies,
+    together,
 )
-SOURCE, PERCENT = "Thesis §1.4", "{:.1%}"
-_READINGS = ("weighted line", "prior from 0.05 eV")
+from popfate.studies.temperature.settings import ABOUT, STATED_ENERGY, WELL_SEARCHED
+from popfate.studies.temperature.table import METHODS
+from popfate.studies.temperature.trees import FACTORS, first_splits
+from popfate.studies.tolerances import COVERAGE, Target, coverage_of
+
+claims = Claims(ABOUT)
+RESULTS, PERCENT, ENERGY = "Thesis §1.4", "{:.1%}", "{:.2f} eV"
+THESIS_METHODS = [name for name, method in METHODS.items() if method.thesis_hours]
+# The thesis names neither its energies nor its priors' bounds, and a mean error moves with both.
+# So we allow a tenth of a published error, besides the sampling errors.
+_UNSTATED_SETTINGS = 0.1
 # Log-likelihoods this close are the same peak.
 _SAME_PEAK = 0.05
+_FROM_BRANCHES = (
+    "The thesis reads this from its trees' lower branches, so we allow for its own sampling error."
+)
+
+on_design = partial(claims, figure="fig1_3", topic="which design choices matter")
+on_sizes = partial(claims, figure="fig1_4", topic="the size of the errors")
+on_ranking = partial(claims, figure="fig1_4", topic="which methods do best")
+on_bias = partial(claims, figure="fig1_4", topic="the bias of direct fits")
+on_real_data = partial(claims, figure="leary", topic="warming in a real protist")
 
 
-def _readings(cubes: Cubes, *methods: str) -> Iterator[tuple[str, xr.DataArray]]:
-    """Signed errors at each energy and over all, under each reading that bears on `methods`."""
-    cube = cubes["designs"].sel(estimator=list(methods))
-    variants = {"": cube.relative_error}
-    for reading in _READINGS:
-        if (other := cube.error_by_reading.sel(reading=reading, drop=True)).notnull().any():
-            variants[f", {reading}"] = other.fillna(cube.relative_error)
-    energies = cube.activation_energy.values
-    for words, errors in variants.items():
-        for energy in energies:
-            yield f"at {energy:g} eV{words}", errors.sel(activation_energy=[energy])
-        if energies.size > 1:
-            yield f"over all energies{words}", errors
-
-
-def _mean(values: xr.DataArray) -> Value:
-    """The thesis mentions no repeats, so it may have as few as one experiment per design."""
-    within = float(values.var("experiment", ddof=1).mean()) * values.experiment.size / values.size
-    return mean_of(values)._replace(source_error=within**0.5)
-
-
-def _measured(
-    cubes: Cubes, methods: tuple[str, ...], measure: Callable[[xr.DataArray], Value], note: str
-) -> Finding:
-    return Finding({name: measure(one) for name, one in _readings(cubes, *methods)}, note)
-
-
-def _claim(
-    text: str,
-    published: Near | Bound,
-    methods: tuple[str, ...],
-    measure: Callable[[xr.DataArray], Value],
-    note: str,
-) -> None:
-    claims(SOURCE, text, published)(partial(_measured, methods=methods, measure=measure, note=note))
-
-
-def _first_splits(errors: xr.DataArray) -> Value:
-    cube = errors.to_dataset(name="relative_error")
-    return Value(sum(error_tree(cube, m).factor == FACTORS[0] for m in errors.estimator.values))
-
-
-for _figure, _methods, _count in (
-    ("1.3", ("M1", "M3", "M5", "M7", "M9", "M10"), 5),
-    ("1.7", ("M2", "M4", "M6", "M8"), 4),
-):
-    _claim(
-        f"FRACSAMP is the first split of the trees of Fig. {_figure}",
-        Near(_count, 0, f"{{:g}} of {len(_methods)}", wrong_by=1),
-        _methods,
-        _first_splits,
-        "The number of trees that split on it first.",
-    )
-
-
-def _mean_error(cubes: Cubes, method: str) -> Finding:
-    readings = {name: _mean(abs(errors)) for name, errors in _readings(cubes, method)}
-    for name, errors in _readings(cubes, method):
-        if name.startswith("over all"):  # the error changes smoothly with the energy
-            means = abs(errors).mean([*FACTORS, "experiment"])
-            between = name.replace("over all energies", "at some energy between")
-            readings[between] = Value(means.min(), up_to=float(means.max()))
+def trees_led_by_fraction(cubes: Cubes, methods: tuple[str, ...]) -> Finding:
+    errors = signed_errors(cubes, *methods)
+    if min(errors.fracsamp.size, errors.experiment.size) < 2:
+        raise NotTestable("It needs two or more fractions, and experiments of each design.")
+    counts = (first_splits(thesis_sized_studies(errors)) == "fracsamp").sum("estimator")
+    low, high = np.quantile(counts, [0.05, 0.95], method="nearest")
     return Finding(
-        readings, "The thesis states one true energy, 0.2 eV, and only for its examples."
+        Value(low, up_to=float(high)),
+        "The count is random. Ours is its 90% range over studies of one experiment per design and "
+        f"energy, whose mean is {float(counts.mean()):.1f}.",
     )
+
+
+for _number, _methods, _count in (
+    (3, ("M1", "M3", "M5", "M7", "M9", "M10"), 5),
+    (7, ("M2", "M4", "M6", "M8"), 4),
+):
+    on_design(
+        RESULTS,
+        f"Trees that split first on the fraction searched, of {len(_methods)} in Fig. 1.{_number}",
+        Near(_count, 0, "{:g}", wrong_by=3),  # three fewer would be a minority of the trees
+        figure=f"fig1_{_number}",
+    )(partial(trees_led_by_fraction, methods=_methods))
+
+
+@on_design(RESULTS, "More than three temperatures cut the error", Bound("above", 0, "cut", PERCENT))
+def more_temperatures(cubes: Cubes) -> Finding:
+    errors = at(absolute_errors(cubes, *THESIS_METHODS), tempsamp=[3, 6, 11])
+    return Finding(
+        mean_over_designs(gain_past_lowest(errors, "tempsamp")), "The fall, over M1 to M10."
+    )
+
+
+@on_design(
+    RESULTS,
+    "The number of surveys has the smallest effect",
+    Bound("below", 0, "smallest", PERCENT),
+)
+def surveys_matter_least(cubes: Cubes) -> Finding:
+    errors = absolute_errors(cubes, *THESIS_METHODS)
+    gains = {
+        factor: as_the_thesis_would_find(gain_past_lowest(errors, factor)) for factor in FACTORS
+    }
+    surveys = gains.pop("timesamp")
+    weakest = min(gains, key=lambda factor: np.asarray(gains[factor].value).item())
+    return Finding(
+        difference_of(surveys, gains[weakest]),
+        "The fall in error past the lowest TIMESAMP, minus that past the lowest "
+        f"{weakest.upper()}, the weakest other factor, over M1 to M10. {_FROM_BRANCHES}",
+    )
+
+
+@on_design(
+    RESULTS,
+    "With one replicate and low sampling, more temperatures help M10 but not M7",
+    Bound("above", 0, "only M10 gains", PERCENT),
+)
+def temperatures_in_a_poor_design(cubes: Cubes) -> Finding:
+    errors = absolute_errors(cubes, "M7", "M10")
+    gain = gain_past_lowest(
+        at(errors, fracsamp=LOW_FRACTION, reps=1, tempsamp=[3, 6, 11]), "tempsamp"
+    )
+    return Finding(
+        as_the_thesis_would_find(gain.diff("estimator")),
+        f"The fall in M10's error past three temperatures, minus that in M7's. {_FROM_BRANCHES}",
+    )
+
+
+@on_sizes(
+    "Thesis §1.1",
+    "Searching 1% of the habitat keeps the error below 50%",
+    Bound("below", 0.5, "below 50%", PERCENT),
+)
+def error_when_well_searched(cubes: Cubes) -> Finding:
+    errors = at(absolute_errors(cubes, *THESIS_METHODS), fracsamp=0.01)
+    means = {name: mean_over_designs(errors.sel(estimator=name)) for name in THESIS_METHODS}
+    worst = max(means, key=lambda name: np.asarray(means[name].value).item())
+    return Finding(means[worst], f"The mean error of the worst method, {worst}.")
+
+
+def _published_errors(*percent: float) -> Near:
+    errors = np.array(percent) / 100
+    return Near(errors, _UNSTATED_SETTINGS * errors.min(), PERCENT)
+
+
+def mean_error(cubes: Cubes, method: str) -> Finding:
+    return Finding(as_the_thesis_would_find(absolute_errors(cubes, method)), "")
 
 
 for _method, _percent in {"M5": 16, "M6": 45, "M7": 11, "M8": 36, "M9": 10.6, "M10": 10.3}.items():
-    claims(
-        SOURCE,
+    on_sizes(
+        RESULTS,
         f"Mean relative error of {_method} over the designs",
-        Near(_percent / 100, 0.005, PERCENT),
-    )(partial(_mean_error, method=_method))
+        _published_errors(_percent),
+    )(partial(mean_error, method=_method))
 
 
-def _gain_from_replicates(cubes: Cubes, method: str) -> Finding:
-    readings = {}
-    for name, errors in _readings(cubes, method):
-        for words, fractions in (("from", [0.005, 0.01]), ("above", [0.01])):
-            some = abs(at(errors, fracsamp=fractions))
-            ends = [_mean(at(some, reps=reps))[:3] for reps in ([1], [3, 5])]
-            readings[f"{name}, FRACSAMP {words} 0.005"] = Value(*np.array(ends, dtype=float).T)
-    return Finding(readings, "With one replicate, then with more. Both must agree.")
-
-
-for _method, _pair in {"M5": (0.16, 0.1), "M7": (0.12, 0.06), "M9": (0.13, 0.06)}.items():
-    claims(
-        SOURCE, f"Three or more replicates cut the error of {_method}", Near(_pair, 0.005, PERCENT)
-    )(partial(_gain_from_replicates, method=_method))
-
-
-def _bias_at_low_sampling(errors: xr.DataArray) -> Value:
-    return mean_of(-at(errors, fracsamp=0.001))
-
-
-def _second_minus_first(errors: xr.DataArray) -> Value:
-    """Methods come in pairs; each pair is compared on the experiments that both fitted."""
-    pairs = [abs(errors).isel(estimator=[i, i + 1]) for i in range(0, errors.estimator.size, 2)]
-    return mean_of(xr.concat([pair.diff("estimator") for pair in pairs], "estimator"))
-
-
-_claim(
-    "M9 underestimates the energy at low sampling",
-    Bound("below", 0, "too low", PERCENT),
-    ("M9",),
-    _bias_at_low_sampling,
-    "Mean bias at FRACSAMP 0.001.",
+@on_design(
+    RESULTS,
+    "Replicates cut the errors of M5, M7 and M9 in well-searched jars",
+    _published_errors(16, 10, 12, 6, 13, 6),
 )
-_claim(
-    "M10 corrects that bias",
-    Near(0, 0.03, PERCENT, "no bias", wrong_by=0.2),
-    ("M10",),
-    _bias_at_low_sampling,
-    "Mean bias at FRACSAMP 0.001. The thesis does not say where its prior on log E starts.",
+def gain_from_replicates(cubes: Cubes) -> Finding:
+    fractions = [0.01] if cubes.reading(WELL_SEARCHED) == WELL_SEARCHED.closest else [0.005, 0.01]
+    ends = [
+        as_the_thesis_would_find(at(absolute_errors(cubes, method), fracsamp=fractions, reps=reps))
+        for method in ("M5", "M7", "M9")
+        for reps in ([1], [3, 5])
+    ]
+    return Finding(
+        together(ends), "For each method, with one replicate and then with more. All must agree."
+    )
+
+
+def _in_words(rivals: dict[str, str]) -> str:
+    return "; ".join(f"{method} minus {rival}" for method, rival in rivals.items())
+
+
+def more_accurate(cubes: Cubes, rivals: dict[str, str]) -> Finding:
+    errors = absolute_errors(cubes, *rivals, *rivals.values())
+    return Finding(excess(errors, rivals), f"The mean difference in error ({_in_words(rivals)}).")
+
+
+def more_precise(cubes: Cubes, rivals: dict[str, str]) -> Finding:
+    precision = at(cubes["designs"].precision, activation_energy=STATED_ENERGY)
+    return Finding(
+        excess(precision, rivals),
+        f"The mean difference in relative standard error ({_in_words(rivals)}). "
+        "At the energy of Fig. 1.5, over all designs.",
+    )
+
+
+for _text, _rivals in {
+    "Allowing for sampling error improves the indirect fits": {"M7": "M5", "M8": "M6"},
+    "Bayesian fits are more accurate than maximum likelihood": {"M5": "M3", "M6": "M4"},
+    "The growth rate is a better guide than the capacity": {"M5": "M6", "M7": "M8"},
+    "Direct fits are more accurate than indirect ones": {"M9": "M5", "M10": "M7"},
+}.items():
+    on_ranking(RESULTS, _text, Bound("below", 0, "a smaller error", PERCENT))(
+        partial(more_accurate, rivals=_rivals)
+    )
+
+for _text, _rivals in {
+    "Direct fits are more precise than indirect ones": {"M9": "M5", "M10": "M7"},
+    "Allowing for sampling error tends to add precision": {"M7": "M5", "M8": "M6", "M10": "M9"},
+}.items():
+    on_ranking(RESULTS, _text, Bound("below", 0, "narrower", PERCENT), figure="fig1_5")(
+        partial(more_precise, rivals=_rivals)
+    )
+
+
+@on_sizes(
+    "Thesis §1.5",
+    "Modelling both kinds of noise cuts the error tenfold at low sampling",
+    Bound("above", 10, "tenfold or more", "{:.1f}"),
 )
-_claim(
-    "Bayesian fits are more accurate than maximum likelihood",
-    Bound("below", 0, "generally", PERCENT),
-    ("M3", "M5", "M4", "M6"),
-    _second_minus_first,
-    "The error of M5 minus M3, and M6 minus M4, which share a likelihood.",
+def tenfold_gain(cubes: Cubes) -> Finding:
+    errors = at(absolute_errors(cubes, "M1", "M10"), fracsamp=LOW_FRACTION)
+    return Finding(
+        ratio_over_designs(*(errors.sel(estimator=name, drop=True) for name in ("M1", "M10"))),
+        f"The mean error of M1 over that of the best method, M10, at FRACSAMP {LOW_FRACTION}.",
+    )
+
+
+@on_bias(
+    RESULTS, "M9 underestimates the energy at low sampling", Bound("below", 0, "too low", PERCENT)
 )
-_claim(
-    "The growth rate is a better guide than the capacity",
-    Bound("below", 0, "more accurate", PERCENT),
-    ("M6", "M5", "M8", "M7"),
-    _second_minus_first,
-    "The error of M5 minus M6, and M7 minus M8.",
+def direct_fit_is_low(cubes: Cubes) -> Finding:
+    bias = mean_over_designs(median_bias(cubes, "M9"))
+    return Finding(bias, f"The median bias at FRACSAMP {LOW_FRACTION}.")
+
+
+@on_bias(
+    RESULTS,
+    "M10 corrects that bias, as far as one study could see",
+    # A few percent cannot be seen in its figures. A bias of a tenth can, and must be caught.
+    Near(0, 0.03, PERCENT, "appears corrected", wrong_by=0.1),
 )
+def correction_removes_bias(cubes: Cubes) -> Finding:
+    return Finding(
+        as_the_thesis_would_find(median_bias(cubes, "M10")),
+        f"The median bias that is left at FRACSAMP {LOW_FRACTION}.",
+    )
+
+
+def _paramecium(cubes: Cubes, quantity: str) -> xr.Dataset:
+    return at(published_cube(cubes, "leary"), species="paramecium", quantity=quantity)
+
+
+@on_real_data(
+    RESULTS, "Activation energy of the growth rate of Paramecium caudatum", Near(0.9, 0.05, ENERGY)
+)
+def paramecium(cubes: Cubes) -> Finding:
+    fit = _paramecium(cubes, "r")
+    return Finding(
+        Value(fit.energy, fit.energy_sd),
+        "An unweighted line through the published rates of the same experiment (18 to 26 °C). "
+        "The thesis fits M7 to the raw counts.",
+    )
+
+
+@on_real_data(RESULTS, "The same by M10 and by M1", Near([0.8, 0.7], 0.05, ENERGY), figure="fig1_8")
+def paramecium_by_other_methods(cubes: Cubes) -> Finding:
+    raise NotTestable("These need the raw counts, which are not public.")
+
+
+@on_real_data(
+    RESULTS,
+    "Its growth rate follows an Arrhenius line",
+    Bound("above", 0.05, "linear", "p = {:.2f}"),
+)
+def paramecium_is_linear(cubes: Cubes) -> Finding:
+    return Finding(Value(float(_paramecium(cubes, "r").p_bend)), "The test of a quadratic term.")
+
+
+@on_real_data(
+    RESULTS,
+    "Its capacity has no clear trend with temperature",
+    # The theory gives the capacity the growth rate's energy. Half of that must be ruled out.
+    Near(0, 0, ENERGY, "no trend", wrong_by=0.45),
+)
+def paramecium_capacity(cubes: Cubes) -> Finding:
+    fit = _paramecium(cubes, "K")
+    return Finding(
+        Value(fit.energy, fit.energy_sd),
+        "The energy of each jar's published peak density, which stands in for its capacity.",
+    )
 
 
 @claims(
-    "Thesis §1.6.2",
-    "Simulated annealing from near the truth finds the maxima that we find",
-    Bound("above", 0.9, "its method", PERCENT),
+    OWN,
+    "Our search finds the maxima that simulated annealing finds from near the truth",
+    Target("the same maxima", low=0.9, shown=PERCENT),
+    topic="our search for maxima",
 )
 def annealing(cubes: Cubes) -> Finding:
     gain = cubes["annealing"].log_likelihood.diff("search")
@@ -181,19 +301,19 @@ def annealing(cubes: Cubes) -> Finding:
     )
 
 
-@claims(
-    SOURCE,
-    "Activation energy of the growth rate of Paramecium caudatum",
-    Near(0.9, 0.05, "{:.2f} eV"),
-)
-def paramecium(cubes: Cubes) -> Finding:
-    fit = at(published_cube(cubes, "leary"), species="paramecium", quantity="r")
+def coverage(cubes: Cubes, method: str) -> Finding:
+    covers = cubes["designs"].covers.sel(estimator=method)
     return Finding(
-        Value(fit.energy, fit.energy_sd),
-        "An unweighted line through the published rates of the same experiment (18 to 26 °C).",
+        coverage_of(covers),
+        f"Over {int(covers.count()):,} experiments, of all designs and energies.",
     )
 
 
-@claims(SOURCE, "The same by M10 and by M1", Near([0.8, 0.7], 0.05, "{:.2f} eV"))
-def paramecium_by_other_methods(cubes: Cubes) -> Finding:
-    raise NotTestable("These need the raw counts, which are not public.")
+for _method, _kind in {"M11": "indirect", "M12": "direct"}.items():
+    claims(
+        OWN,
+        f"The 95% intervals of our {_kind} fit, {_method}, hold the true energy",
+        COVERAGE,
+        figure="coverage",
+        topic="our intervals for the energy",
+    )(partial(coverage, method=_method))

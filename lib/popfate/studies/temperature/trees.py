@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+import numpy as np
 import xarray as xr
 from sklearn.tree import DecisionTreeRegressor
 
@@ -19,7 +20,7 @@ class Node(NamedTuple):
 
 
 def error_tree(cube: xr.Dataset, method: str) -> Node:
-    """For a cube of one true activation energy. Failed fits have no error, and are left out."""
+    """Over all the cube's true energies. Failed fits have no error, and are left out."""
     rows = (
         (100 * abs(cube.relative_error.sel(estimator=method))).to_dataframe().dropna().reset_index()
     )
@@ -47,3 +48,20 @@ def error_tree(cube: xr.Dataset, method: str) -> Node:
         return leaf._replace(factor=factor, highest_left=level, children=children)
 
     return node(0)
+
+
+def first_splits(errors: xr.DataArray) -> xr.DataArray:
+    """The factor at the root of many trees at once: one for each place along the dimensions other
+    than the factors and the true energy."""
+    sizes, pooled = abs(errors), [*FACTORS, "activation_energy"]
+    gains = []
+    for factor in FACTORS:
+        others = [name for name in pooled if name != factor]
+        residuals = (sizes - sizes.mean(pooled)).sortby(factor)
+        left = residuals.count(others).cumsum(factor)
+        right = residuals.count(pooled) - left
+        # The fall in squared error from cutting after each level.
+        gain = residuals.sum(others).cumsum(factor) ** 2 * (1 / left + 1 / right)
+        gains.append(gain.where((left > 0) & (right > 0), 0).max(factor))
+    best = xr.concat(gains, "factor").argmax(dim=["factor"])["factor"]
+    return best.copy(data=np.array(FACTORS)[best.values])

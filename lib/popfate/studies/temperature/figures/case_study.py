@@ -1,6 +1,7 @@
 """Example series, the stand-in case study, and the public data."""
 
-from itertools import cycle
+import math
+from itertools import cycle, product
 
 import numpy as np
 import xarray as xr
@@ -20,7 +21,9 @@ from popfate.questions.temperature.figure import growth_rates
 from popfate.style import BLACK, COLOURS, RED, letter, panels
 
 _LABELS = {"r": "Growth rate, r (day⁻¹)", "K": "Capacity, K (individuals)"}
-_PENNEKAMP = {
+# By the names in the data files.
+_GENERA = {
+    "loxocephallus": "Loxocephalus",
     "Colp": "Colpidium",
     "Dexio": "Dexiostoma",
     "Loxo": "Loxocephalus",
@@ -28,6 +31,13 @@ _PENNEKAMP = {
     "Spiro": "Spirostomum",
     "Tetra": "Tetrahymena",
 }
+_COLUMNS = 3
+# A line passes through any two points.
+_FEWEST_POINTS = 3
+
+
+def _italic(name: str) -> str:
+    return rf"$\it{{{name}}}$"
 
 
 def _series(ax: Axes, cube: xr.Dataset, axis: str, unit: str) -> None:
@@ -59,7 +69,7 @@ def fig1_2(examples: xr.Dataset, case_study: xr.Dataset) -> Figure:
         strict=True,
     )
     # Demographic noise is a hundredth of the size, so only the enlargement can show it.
-    close = fitted.inset_axes((0.6, 0.09, 0.38, 0.24))
+    close = fitted.inset_axes((0.62, 0.76, 0.36, 0.18))
     late = case_study.time.values >= 0.6 * float(case_study.time[-1])
     for (mean, variance), colour, style, label in fits:
         band = (mean + np.outer([-2, 2], np.sqrt(variance))) / 1000
@@ -71,8 +81,9 @@ def fig1_2(examples: xr.Dataset, case_study: xr.Dataset) -> Figure:
     close.tick_params(labelsize=6, length=2, pad=1)
     fitted.plot(case_study.survey_time, case_study.survey_size / 1000, "o", ms=2.5, color=BLACK)
     fitted.set_title(f"Simulated stand-in, {float(case_study.shown_temperature):g} °C")
-    fitted.set_ylim(0, 1.2 * fitted.get_ylim()[1])
-    fitted.legend(loc="upper left", ncols=2)
+    # The top third is kept clear of data, for the legend and the enlargement.
+    fitted.set_ylim(0, 1.5 * fitted.get_ylim()[1])
+    fitted.legend(loc="upper left")
     for ax in (by_energy, by_temperature, fitted):
         ax.set(xlabel="Time (days)", ylabel="Individuals (thousands)")
     letter(axes)
@@ -119,21 +130,39 @@ def leary(cube: xr.Dataset) -> Figure:
             line(ax, one.celsius, np.log(one.band), RED, energy_text(one) + bends)
             frame(ax, label if column[0] is axes[0, 0] else "")
             legend_above_data(ax)
-        column[0].set_title(f"$\\it{{{species.capitalize()}}}$")
+        for ax in column:
+            ax.set_title(_italic(_GENERA.get(species, species.capitalize())))
     letter(axes)
     return figure
 
 
+def _identified(cube: xr.Dataset) -> xr.DataArray:
+    """Whether there are separate fits at enough temperatures to put a line through."""
+    return cube.points.isel(moment=0).count("temperature") >= _FEWEST_POINTS
+
+
 def pennekamp(cube: xr.Dataset) -> Figure:
-    rows = -(-cube.species.size // 2)
-    figure, axes = panels(rows, 4, 2.4 * rows, 8.6)
-    pairs = axes.reshape(-1, 2)
-    for (rate, capacity), species in zip(pairs, cube.species.values, strict=False):
-        growth_rates(rate, cube.sel(species=species), "r (day⁻¹)")
-        both_fits(capacity, cube.sel(species=species, quantity="K"), "K (biomass, source's units)")
-        for ax in (rate, capacity):
-            ax.set_title(f"$\\it{{{_PENNEKAMP[species]}}}$")
-    for ax in pairs[cube.species.size :].ravel():
+    """Every species' growth rate, then the capacities that can be told."""
+    cube = cube.assign(band=cube.band.where(_identified(cube) | (cube.fit == "direct")))
+    capacities = cube.sel(quantity="K")
+    known = (_identified(capacities) & capacities.energy.notnull().any("fit")).values
+    shown = [*product(cube.species.values, "r"), *product(cube.species.values[known], "K")]
+    rows = math.ceil(len(shown) / _COLUMNS)
+    figure, axes = panels(rows, _COLUMNS, 2.4 * rows)
+    for ax, (species, quantity) in zip(axes.ravel(), shown, strict=False):
+        if quantity == "r":
+            growth_rates(ax, cube.sel(species=species), _LABELS["r"])
+            ax.get_legend().set_loc("upper right")
+        else:
+            both_fits(ax, capacities.sel(species=species), "Capacity, K (source's biomass units)")
+        ax.set_title(_italic(_GENERA[species]))
+    for ax in axes.ravel()[len(shown) :]:
         ax.set_visible(False)
+    if not known.all():
+        names = ", ".join(_italic(_GENERA[species]) for species in cube.species.values[~known])
+        figure.supxlabel(
+            f"K is identified at under {_FEWEST_POINTS} temperatures, and not shown, for {names}.",
+            size=7,
+        )
     letter(axes)
     return figure

@@ -39,27 +39,27 @@ def _depth(node: Node) -> int:
 
 
 def _trees(designs: xr.Dataset, methods: tuple[str, ...]) -> Figure:
-    cube, rows = designs.isel(activation_energy=0), len(methods) // 2
+    rows = len(methods) // 2
     figure, axes = panels(2 * rows, 2, 2.6 * rows + 0.3, height_ratios=[1.1, 1] * rows)
     for method, top, bars in zip(methods, axes[::2].ravel(), axes[1::2].ravel(), strict=True):
-        root, failed = error_tree(cube, method), int(cube.failed.sel(estimator=method).sum())
+        root = error_tree(designs, method)
         leaves: list[Node] = []
         _branch(top, root, 0, leaves)
         drawn = bars.bar(range(len(leaves)), [leaf.mean for leaf in leaves], 0.6, color=BLUE)
         bars.bar_label(drawn, fmt="{:.0f}", size=7, padding=1)
-        bars.set_xticks(range(len(leaves)), [f"n = {leaf.fits}" for leaf in leaves])
+        bars.set_xticks(range(len(leaves)), [f"n = {leaf.fits:,}" for leaf in leaves])
         bars.set(ylabel="Mean error (%)", xlim=(-0.6, len(leaves) - 0.4))
         bars.margins(y=0.18)
         top.set(
             xlim=bars.get_xlim(),
             ylim=(_depth(root) - 0.5, -1),
-            title=f"{method} ({failed} fits failed)",
+            title=method,
         )
         top.set_axis_off()
     letter(axes[::2])
+    energies = ", ".join(f"{energy:g}" for energy in designs.activation_energy.values)
     figure.suptitle(
-        f"True energy {float(cube.activation_energy):g} eV. Designs that meet a rule go left.",
-        size=8,
+        f"Over true energies of {energies} eV. Designs that meet a rule go left.", size=8
     )
     return figure
 
