@@ -109,6 +109,10 @@ def survival(streams: Streams, *, weeks: str | None = None, sizes: str | None = 
         "size_line": Field(
             lines, "regression of mean time on ln mass", dims=("treatment", "among", "term")
         ),
+        "jar_treatment": Field(
+            np.array(TREATMENTS)[jars.treatment], "treatment of the jar", dims=("jar",)
+        ),
+        "jar_richness": Field(alive.sum(axis=1), "species in the jar", dims=("jar", "week")),
         "final_richness": Field(
             alive[:, :, -1].sum(axis=1), "species left at the end", dims=("jar",)
         ),

@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from popfate.studies.foodweb.figures.labels import display
+from popfate.studies.foodweb.settings import EXTINCTION_WEEK, PREDICTION
 from popfate.style import BLACK, BLUE, GREY, ORANGE, RED, SKY, letter, panels, shared_legend
 
 _MODELS = {
@@ -27,6 +28,7 @@ def _name_species(ax: Axes, cube: xr.Dataset) -> None:
 
 def fig4_6(interactions: xr.Dataset) -> Figure:
     cube = _fitted(interactions).isel(jars=0)
+    cube = cube.sel(extinction_week=EXTINCTION_WEEK.closest, prediction=PREDICTION.closest)
     parts = [cube.isel(species=cube.predator == kind) for kind in (0, 1)]
     figure, axes = panels(
         1, 2, 3.5, sharey=True, width_ratios=[part.species.size + 0.5 for part in parts]
@@ -36,9 +38,9 @@ def fig4_6(interactions: xr.Dataset) -> Figure:
             one, places = part.sel(model=model), np.arange(part.species.size) + 0.2 * i - 0.3
             ax.bar(
                 places,
-                one.error,
+                one.miss,
                 0.2,
-                yerr=one.error_error,
+                yerr=one.miss_error,
                 color=colour,
                 label=label,
                 error_kw={"lw": 0.6},

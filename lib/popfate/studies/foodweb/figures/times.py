@@ -11,7 +11,7 @@ from popfate.studies.foodweb.figures.labels import MEAN_TIME, TREATMENTS, displa
 from popfate.studies.foodweb.survival import FINITE_BELOW
 from popfate.style import BLACK, COLOURS, GREY, RED, SKY, letter, panels, shared_legend
 
-_MASS = "ln body mass (the source's unit)"
+_MASS = "ln body mass (no stated unit)"
 
 
 def fig4_3(survival: xr.Dataset) -> Figure:
@@ -38,7 +38,7 @@ def fig4_4(survival: xr.Dataset) -> Figure:
         ax.vlines(places + shift, *one.interval.clip(floor, FINITE_BELOW), color=colour, lw=1)
         plain = one.plain_mean.where(one.plain_mean < FINITE_BELOW, top).clip(floor)
         ax.plot(places + shift, plain.where(one.status != "ok"), marker, color=colour, mfc="white")
-    ax.plot([], [], "o", color=GREY, mfc="white", label="Not identified")
+    ax.plot([], [], "o", color=GREY, mfc="white", label="Mean not identified")
     for edge in (1.4 * floor, 1.2 * FINITE_BELOW):
         ax.axhline(edge, color=GREY, lw=0.5, ls="--")
     for place in places[::2]:
@@ -70,11 +70,12 @@ def _against_mass(ax: Axes, cube: xr.Dataset, title: str) -> None:
         x, plain = np.log(some.mass), some.plain_mean.where(some.plain_mean < FINITE_BELOW)
         ax.plot(x, plain, marker, color=colour, mfc="white")
         ax.plot(x, some.mean_time, marker, color=colour, label=_group_name(group))
+    ax.plot([], [], "o", color=GREY, mfc="white", label="Open: mean not identified")
     intercept, _, slope, slope_sd, p = cube.size_line.sel(among="all").values
     summary = "too few means for a line"
     if np.isfinite(slope):
         x = np.log([cube.mass.min(), cube.mass.max()])
-        ax.plot(x, intercept + slope * x, color=BLACK, lw=0.8)
+        ax.plot(x, intercept + slope * x, color=BLACK, lw=0.8, label="Fitted line")
         summary = f"slope {slope:.2f} ± {slope_sd:.2f}, p = {p:.2f}".replace("-", "−")
     ax.set_title(f"{title}\n{summary}", size=7)
 
@@ -90,7 +91,7 @@ def fig4_5(survival: xr.Dataset) -> Figure:
     figure.supxlabel(_MASS)
     figure.supylabel(MEAN_TIME)
     letter(axes)
-    shared_legend(figure, axes)
+    shared_legend(figure, axes, columns=7, columnspacing=1, handletextpad=0.3)
     return figure
 
 
@@ -98,7 +99,7 @@ def body_size(survival: xr.Dataset) -> Figure:
     cube = survival.sel(treatment="pooled")
     figure, axes = panels(1, 2, 3.2, width_ratios=[3, 2])
     points, slopes = axes[0]
-    _against_mass(points, cube, "All species")
+    _against_mass(points, cube, "All jars")
     points.set(xlabel=_MASS, ylabel=MEAN_TIME)
     lines = cube.size_line.dropna("among")
     names = [_group_name(name) for name in lines.among.values]
@@ -113,7 +114,7 @@ def body_size(survival: xr.Dataset) -> Figure:
     )
     slopes.set_ylim(len(names) - 0.5, -0.5)
     letter(axes)
-    shared_legend(figure, axes)
+    shared_legend(figure, axes, columns=7, columnspacing=1, handletextpad=0.3)
     return figure
 
 

@@ -15,7 +15,7 @@ from popfate.studies.foodweb.survival import FINITE_BELOW
 from popfate.style import BLACK, GREY, letter, panels, plain_log_ticks, shared_legend
 
 # Food flows from left to right. The species of a group share their links, so arrows meet its box.
-_LEFT, _RIGHT, _HUNTERS, _BASAL = 0.3, 0.64, 0.79, 0.1
+_LEFT, _RIGHT, _HUNTERS, _BASAL = 0.28, 0.65, 0.79, 0.1
 _GAP, _LONGEST = 1.0, 32
 
 
@@ -70,7 +70,11 @@ def _webs(survival: xr.Dataset, titles: dict[str, str]) -> Figure:
     for ax, (treatment, title) in zip(axes.ravel(), titles.items(), strict=True):
         _web(ax, survival.sel(treatment=treatment), colours)
         ax.set_title(title)
-    kinds = ("o", "Mean identified"), ("s", "Not identified"), ("^", f"Over {FINITE_BELOW} weeks")
+    kinds = (
+        ("o", "Mean identified"),
+        ("s", "Mean not identified"),
+        ("^", f"Mean over {FINITE_BELOW} weeks"),
+    )
     for (marker, label), mass in zip(kinds, (1, 30, 1000), strict=True):
         ax.scatter([], [], 30, "white", marker=marker, edgecolors=BLACK, lw=0.6, label=label)
         ax.scatter([], [], _area(mass), GREY, lw=0, label=f"Body mass {mass:,}")
@@ -78,9 +82,16 @@ def _webs(survival: xr.Dataset, titles: dict[str, str]) -> Figure:
         colours, ax=axes, label=MEAN_TIME, shrink=0.6, extend="both", ticks=[0.5, 1, 2, 4, 8, 16]
     )
     plain_log_ticks(bar.ax.yaxis)
+    bar.minorticks_off()
     if side > 1:
         letter(axes)
-    shared_legend(figure, axes, columns=3)
+    shared_legend(
+        figure,
+        axes,
+        columns=3,
+        title="The data give body mass with no stated unit",
+        title_fontsize=7,
+    )
     return figure
 
 

@@ -1,0 +1,1 @@
+"""The checks of the thesis's claims, by subject."""
