@@ -79,7 +79,7 @@ establishment:
       n0: {start: 10, stop: 100, count: 10}
       series: [1, 5]
     likelihoods: [published, filter, conditioned]
-    datasets: 40
+    datasets: 100
     times: {start: 0.5, stop: 5, count: 10}
     fraction: 0.25
     cells_per_job: 200
@@ -103,6 +103,7 @@ establishment:
       sigma: 0.3
       n0: 40
       series: 1
+    likelihoods: [published, filter, conditioned]
     datasets: 70
     times: {start: 0.5, stop: 5, count: 10}
     fraction: 0.25
@@ -139,17 +140,17 @@ establishment:
   widening:
     grid:
       delta: [1.75, 4]
-      alpha: 1.5
+      alpha: [0.5, 1, 1.5]
       scenario: KNr
       sigma: [0.01, 0.05, 0.3, 1]
       n0: 40
       series: 1
       reading: [closest, alpha up to N/K_R, median at the truth, sigma is a variance]
     likelihoods: [published, conditioned]
-    datasets: 150
+    datasets: 100
     times: {start: 0.4, stop: 4, count: 10}
     fraction: 0.25
-    cells_per_job: 16
+    cells_per_job: 48
   capacity_alone:
     grid:
       delta: [1.75, 4]
@@ -160,20 +161,20 @@ establishment:
       series: [1, 5]
       reading: [closest, K moves N, K moves birth and death]
     likelihoods: [published, conditioned]
-    datasets: 150
+    datasets: 400
     times: {start: 0.5, stop: 5, count: 10}
     fraction: 0.25
     cells_per_job: 24
 
 temperature:
-  designs: # Figs. 1.3 to 1.5 and 1.7; all but Fig. 1.4 show the first energy
+  designs: # Figs. 1.3 to 1.5 and 1.7; Fig. 1.5 shows the first energy
     grid:
       activation_energy: [0.2, 0.65, 1.2] # the thesis states only 0.2
       fracsamp: [0.001, 0.005, 0.01]
       reps: [1, 3, 5]
       timesamp: [5, 10, 15]
       tempsamp: [3, 6, 11]
-    experiments: 10
+    experiments: 16
     cells_per_job: 41
   annealing: # the thesis's search for maxima, against ours
     grid: {activation_energy: 0.2, fracsamp: [0.001, 0.01], reps: [1, 5], timesamp: 10, tempsamp: 6}
@@ -270,7 +271,7 @@ invasibility:
     community: 100000
     n0: [1, 2, 5, 10, 20, 40, 70, 100]
     target: 200
-    series: 30000
+    series: 120000
     paths: 4000
     cells_per_job: 4
   forest: # Fig. 5
@@ -279,7 +280,7 @@ invasibility:
     n0: [1, 3, 10, 30, 60]
     target: 200
     series: 30000
-    paths: 4000
+    paths: 8000
     recruitment: null # or a table with the columns invader and resident, and a row per year
     cells_per_job: 6
 

@@ -8,7 +8,6 @@ from popfate.questions.invasibility.estimator import Estimator
 from popfate.simulation.invasion import simulated_chance
 from popfate.studies.invasibility.claims import claims, forest_diagonal
 from popfate.studies.invasibility.measures import contrary_steps
-from popfate.studies.invasibility.newcomers import chance_without_saplings
 from popfate.studies.invasibility.procedure import fit_in_log
 from popfate.tables.steps import Steps
 
@@ -30,7 +29,7 @@ def test_adults_invade_less_often_without_their_saplings():
     rates = np.array([[1.0, 4], [4, 1]])
     model = Forest(adult_survival=0.5, sapling_survival=0.8, community=10_000, recruitment=rates)
     settings = {"paths": 2000, "random": np.random.default_rng(1)}
-    _, _, most_alone = chance_without_saplings(model, 2, 20, **settings)
+    _, _, most_alone = simulated_chance(model, 2, 20, **settings, saplings=False)
     _, least_with_saplings, _ = simulated_chance(model, 2, 20, **settings)
     assert 0 < most_alone < least_with_saplings
 

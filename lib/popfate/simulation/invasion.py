@@ -34,10 +34,15 @@ def abundance_series(
 
 
 def simulated_chance(
-    model: Invasion, n0: int, target: int, *, paths: int, random: Generator
+    model: Invasion, n0: int, target: int, *, paths: int, random: Generator, saplings: bool = True
 ) -> tuple[float, float, float]:
-    """The share of paths that reach `target`, and its exact 95% interval (Clopper-Pearson)."""
+    """The share of paths that reach `target`, and its exact 95% interval (Clopper-Pearson).
+
+    In the forest, invaders bring their usual bank of `saplings`, or none.
+    """
     state, reached = _start(model, np.full(paths, n0), random), 0
+    if not saplings:
+        state[1] = 0
     for _ in range(_MAX_STEPS):
         reached += int((state[0] >= target).sum())
         state = state[:, state[:2].any(axis=0) & (state[0] < target)]

@@ -15,7 +15,6 @@ from popfate.likelihoods.data import Surveys
 from popfate.models.lottery import Forest, Lottery, Moran
 from popfate.questions.invasibility.estimator import Estimator, Noise
 from popfate.simulation.invasion import Invasion, abundance_series, simulated_chance
-from popfate.studies.invasibility.newcomers import chance_without_saplings
 from popfate.studies.invasibility.procedure import fit_in_log
 from popfate.tables.read import read_table
 from popfate.tables.steps import dwell_time, steps_of
@@ -164,7 +163,9 @@ def forest(
     fields = _chances(model, streams, n0, target, series, paths)
     alone = np.array(
         [
-            chance_without_saplings(model, n, target, paths=paths, random=streams(f"{n} alone"))
+            simulated_chance(
+                model, n, target, paths=paths, random=streams(f"{n} alone"), saplings=False
+            )
             for n in n0
         ]
     )
