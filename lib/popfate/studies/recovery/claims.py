@@ -1,7 +1,5 @@
 """What we require of our own fits. Each claim is about the interval of one quantity."""
 
-from functools import partial
-
 import xarray as xr
 
 from popfate.models.files import built_in_names
@@ -28,7 +26,7 @@ def _coverage(cubes: Cubes, cube: str, variable: str, **place: str) -> Finding:
 
 def _claim(quantity: str, whose: str, figure: str, **where: str) -> None:
     text = f"The 95% interval of {quantity} holds the truth: {whose}"
-    claims(OWN, text, COVERAGE, figure=figure)(partial(_coverage, **where))
+    claims(OWN, text, COVERAGE, figure=figure)(lambda cubes: _coverage(cubes, **where))
 
 
 for _model in (name for name in built_in_names() if name not in SHAPES):
