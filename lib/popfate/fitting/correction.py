@@ -146,7 +146,10 @@ def _reweighted(
         values = problem.values(points)
         unbiased = method.estimate(values)
         ratio = unbiased.log_likelihood + problem.log_prior(points, values)
-        ratio += np.log(approximate.weights[new] / chance[new]) - problem.density(points[None])[0]
+        with np.errstate(invalid="ignore"):  # where both likelihoods are 0
+            ratio += (
+                np.log(approximate.weights[new] / chance[new]) - problem.density(points[None])[0]
+            )
         draw, logs = np.r_[draw, new], np.r_[logs, np.where(np.isfinite(ratio), ratio, -np.inf)]
         sizes.append(unbiased.sizes)
         if logs.max() == -np.inf:

@@ -53,6 +53,8 @@ class Observation(NamedTuple):
     cdf: Callable[[tuple[Array, Array, Array], Survey], tuple[Array, Array]] | None = None
     # The surveys that it could never give, and why not.
     refuse: Callable[[Survey], tuple[Array, str]] | None = None
+    # The family that infers the sizes, if this one's `update` does not.
+    for_sizes: "Observation | None" = None
     whole: bool = True  # its counts are whole numbers, and are of individuals
     scaled: bool = True  # count / fraction estimates the size
     thinning: bool = False  # the fraction is each individual's chance of being seen

@@ -46,4 +46,4 @@ def update(size: Size, survey: Survey) -> tuple[float, Size]:
     return poisson_of_gaussian(survey.count, mean, variance) - survey.log_factorial, size
 
 
-FAMILY = poisson.FAMILY._replace(name="published", update=update)
+FAMILY = poisson.FAMILY._replace(name="published", update=update, for_sizes=poisson.FAMILY)

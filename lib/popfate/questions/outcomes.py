@@ -44,6 +44,8 @@ def _one_gives_the_other(part: Part) -> bool:
     """Whether either can arise from the other, as one stage of a life cycle does."""
     model, values = part.problem.model, part.columns_at(part.posterior.draws[:_CHECKED])
     for i in range(2):
+        if (model.changes[:, i] <= 0).all():  # it can only be used up, as the susceptible are
+            return True
         others = np.outer([0, 1, 2, 10, 1000], np.arange(2) != i) * 1.0
         known = {**values, **dict(zip(model.species, others.T, strict=True))}
         for event, change in zip(model.events.values(), model.changes, strict=True):

@@ -63,7 +63,7 @@ def recover(
         table = simulated(truth, sites, surveys, random)
         counts = read_counts(
             table[table.time < surveys],
-            {},
+            {"columns": {"count": "count"}},
             n0=None,
             fraction=_FRACTION,
             observation="poisson",
