@@ -132,7 +132,7 @@ def test_the_master_equation_is_exact(name):
 
 @pytest.mark.parametrize("name", CASES)
 def test_the_particle_filter_has_no_bias(name):
-    runs = np.exp([CASES[name].ours("particle", particles=2000, seed=s) for s in range(16)])
+    runs = np.exp([CASES[name].ours("particle", particles=4000, seed=s) for s in range(16)])
     error = runs.std(ddof=1) / 4 / np.exp(exact(name))
     assert error < 0.04
     assert runs.mean() / np.exp(exact(name)) == pytest.approx(1, abs=4 * error)
@@ -207,7 +207,7 @@ def test_many_events_in_an_interval(method, rate):
 
 def test_each_kind_of_model_has_its_documented_prior_for_an_unknown_start():
     """With one survey, the likelihood is just that prior's chance of the count."""
-    logistic = popfate.Logistic(birth=1.5, death=0.5, capacity=1000)
+    logistic = popfate.Logistic(birth=1.5, death=0.5, ceiling=1000)
     file = popfate.Model(ONE | {"species": {"n": None}, "parameters": {"d": 0.4}})
     sizes = np.arange(1, 2000)
     for model, prior in (

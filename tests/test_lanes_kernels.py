@@ -65,17 +65,18 @@ def two_sites():
 
 def pooled_likelihood():
     spreads = {"capacity_spread": 0.2, "growth_spread": 0.1}
-    problem = pooled(Problem(model(**spreads), two_sites(), whole=True), False)
+    problem = pooled(Problem(model(**spreads), two_sites()), False)
     return problem.density(np.empty((1, 1, 0)))
 
 
 def particles_of_many_draws():
     """More draws than lanes, which a fit sorts by their rates."""
-    from popfate.dynamics.process import process_of, value_rows
+    from popfate.dynamics.layout import layout_of
+    from popfate.dynamics.process import process_of
     from popfate.filters.particle import particle_filter
 
-    panel = Problem(model(), two_sites(), whole=True).panel
-    values = value_rows(model(), model().fixed_values | {"b": np.linspace(0, -1, 9)}, 9)
+    panel = Problem(model(), two_sites()).panel
+    values = layout_of(model()).rows(model().fixed_values | {"b": np.linspace(0, -1, 9)}, 9)
     return particle_filter(process_of(model()), panel, values, 2, np.uint64(1)).log_likelihood
 
 

@@ -7,9 +7,11 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 from popfate import InputError, Logistic, Rates, log_likelihood, simulate, survey
 from popfate.closed_form.moments import propagate, row_of
-from popfate.closed_form.published import poisson_of_gaussian
 from popfate.models.logistic import coefficients
-from popfate.observations.updates import binomial_update, lognormal_update, poisson_update
+from popfate.observations.binomial import binomial_update
+from popfate.observations.lognormal import lognormal_update
+from popfate.observations.poisson import poisson_update
+from popfate.observations.published import poisson_of_gaussian
 from popfate.studies.establishment.design import invader
 from scipy import integrate, stats
 from scipy.linalg import expm

@@ -7,9 +7,10 @@ from harness import COUNTS, FAIL, PASS, TIMES, p_value, share_is
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from popfate import InputError, Model
+from popfate.dynamics.layout import layout_of
 from popfate.dynamics.paths import future_sizes
 from popfate.dynamics.process import _rates as rates
-from popfate.dynamics.process import formulas_of, process_of, value_rows
+from popfate.dynamics.process import formulas_of, process_of
 from popfate.lanes.kernels import (
     Constant,
     PerLane,
@@ -119,7 +120,7 @@ FORMULAS = st.recursive(
 @given(FORMULAS, st.sampled_from([0.0, 1.0, 7.0]))
 def test_compiled_rates_are_those_of_the_formula(text, n):
     model = one(text, a=-1.5)
-    values, found = into_lanes(value_rows(model, {"a": -1.5}, 1)).array[0], per_lane(2)
+    values, found = into_lanes(layout_of(model).rows({"a": -1.5}, 1)).array[0], per_lane(2)
     rates(Constant(formulas_of(model)), PerLane(np.full((1, 8), n)), PerLane(values), found)
     expected = np.maximum(evaluate(parse(text, ""), {"n": n, "a": -1.5}), 0)
     np.testing.assert_allclose(found.array[0], expected, rtol=1e-9, atol=1e-12)
@@ -254,7 +255,7 @@ def test_environmental_noise_is_brownian_in_log_size():
 @pytest.mark.parametrize(("ceiling", "n0"), [(40, 10), (3000, 200)])
 def test_forecast_steps_match_exact_paths(ceiling, n0):
     model, paths = one("1.5 * n * (1 - n / N)", N=ceiling), 10_000
-    times, values = np.arange(9.0), value_rows(model, model.fixed_values, paths)
+    times, values = np.arange(9.0)(model, model.fixed_values, paths)
     sizes, lowest = future_sizes(
         process_of(model), values, np.full((paths, 1), n0), times, np.uint64(1)
     )

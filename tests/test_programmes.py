@@ -88,7 +88,7 @@ def test_integrated_effects_match_a_multivariate_normal():
     sds = {"environment_sd": 0.2, "survey_sd": 0.1, "growth_spread": 0.15, "shared_sd": 0.3}
     model = Model.named("exponential").given(growth_rate=0.1, turnover=0, **sds)
     counts = read_counts(table, {}, n0=None, fraction=None, observation="lognormal")
-    found = pooled(Problem(model, counts, whole=False), True).density(np.empty((1, 1, 0))).item()
+    found = pooled(Problem(model, counts), True).density(np.empty((1, 1, 0))).item()
 
     def exact(shared_sd):
         walk = np.minimum.outer(times, times)

@@ -32,6 +32,7 @@ from popfate.closed_form.exact import exact_likelihood
 from popfate.closed_form.filter import filter_likelihood
 from popfate.dynamics.draws import key_from
 from popfate.filters.particle import particle_filter
+from popfate.fitting.budget import Budget
 from popfate.fitting.problem import Problem
 from popfate.fitting.unbiased import choose
 from popfate.inference.optimise import find_modes
@@ -80,7 +81,7 @@ def of_a_file(capacity: int) -> Contender:
     problem, pilot = Problem(model, counts), np.empty((12, 0))
     values = problem.values(pilot[:LANES])
     if capacity == min(CAPACITIES):
-        exact = choose(problem, pilot, "exact", np.inf, random)
+        exact = choose(problem, pilot, np.inf, Budget(likelihood="exact"), random)
         return partial(exact.estimate, values[:1]), lambda found: list(found.log_likelihood)
 
     def estimate(count: int) -> float:

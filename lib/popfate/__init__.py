@@ -6,6 +6,7 @@ workflow job loads only what it needs.
 
 import lazy_loader
 
+from popfate import sources as _sources  # noqa: F401  It notes each source as it is imported.
 from popfate.version import VERSION
 
 __version__ = VERSION

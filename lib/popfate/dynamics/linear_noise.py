@@ -36,7 +36,7 @@ def exprel(x: float) -> float:
 
 
 def linearise(p: Process, n: Array, values: Array, w: Array, curvature: bool) -> float:
-    """Fill the DRIFT of x, its JACOBIAN and its NOISE per unit time, and if asked its largest CURVATURE.
+    """Fill in the DRIFT, JACOBIAN and NOISE of x, and if asked its largest CURVATURE.
 
     Returns the rate of all events together.
     """

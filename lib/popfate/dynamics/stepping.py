@@ -104,7 +104,7 @@ def step(p: Process, n: Array, values: Array, w: Array, h: float, state: Array) 
 
 
 def add_noise(n: Array, w: Array, state: Array) -> float:
-    """Add SHIFT to log sizes, and noise with the covariance in the lower half of w[STEP_COVARIANCE]."""
+    """Add SHIFT to log sizes, and noise by the lower half of w[STEP_COVARIANCE]."""
     v, log_weight = w[VECTORS], 0.0
     for i in range(n.size):  # Cholesky's factor, a column at a time
         sd = math.sqrt(max(w[STEP_COVARIANCE, i, i], 0.0))

@@ -42,7 +42,7 @@ def target_of(
 ) -> tuple[float, float]:
     """Return the log size of compartment i that a row's counts suggest, and its variance.
 
-    That is infinite if they suggest none. The sizes are expected at `n`, with log-variances `doubts`.
+    It is infinite if they suggest none. Sizes are expected at `n`, with log-variances `doubts`.
     """
     target, variance = 0.0, np.inf
     for c in range(len(surveys)):

@@ -52,7 +52,7 @@ class Box(NamedTuple):
 
 
 def box_around(process: Process, panel: Panel, trace: Array, width: float) -> Box | None:
-    """Place a box some `width` sds around the moment filter's `trace`; None if that is too large."""
+    """Place a box some `width` sds around the moment filter's `trace`; None if too large."""
     lowest, highest = _reach(panel, trace[:, :, panel.compartments], width)
     tops = np.ceil(np.maximum(highest.max(axis=0), panel.start.max(axis=0))) + 1
     if not tops.prod() <= MAX_STATES or tops.max() * panel.start.size > 100 * MAX_STATES:
@@ -111,7 +111,7 @@ def _first_sizes(median: Array, sd: Array, count: int) -> Array:
 def master_equation(
     process: Process, panel: Panel, box: Box, values: Array, key: np.uint64, most: float = np.inf
 ) -> tuple[Estimates, Array]:
-    """Return the log-likelihoods; and, by draw, the first row whose counts had no probability; or -1.
+    """Return the log-likelihoods, and each draw's first impossible row, or -1.
 
     A draw whose cost passes `most` stops there, as NaN.
     """

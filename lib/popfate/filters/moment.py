@@ -56,7 +56,7 @@ _NUDGE = 1e-5  # of log size, for a survey's score
 def moment_filter(
     process: Process, panel: Panel, values: Array, rows: Array | None = None
 ) -> tuple[Array, Array]:
-    """Return each draw's log-likelihood, and its trace: draw by `rows` by tracked size by moment."""
+    """Return the log-likelihoods, and the trace: draw by `rows` by tracked size by moment."""
     rows = np.arange(0) if rows is None else rows
     slots, blocks = np.full(panel.time.size, -1), blocks_of(len(values))
     slots[rows] = np.arange(rows.size)

@@ -1,7 +1,7 @@
 """The moment filter's law of the compartments, and of any sum of them that a survey sees.
 
-It keeps a centre n, and two covariances of x = log(n + unit). To first order, the x of a sum s moves
-by the `gradient` g_j = (n_j + unit) / (s + unit) on each of its members.
+It keeps a centre n, and two covariances of x = log(n + unit). To first order, the x of a sum s
+moves by the `gradient` g_j = (n_j + unit) / (s + unit) on each of its members.
 """
 
 import math

@@ -163,7 +163,7 @@ class Fit:
         return cube.assign(survey_size=cube.survey_size.copy(data=sizes))
 
     def _fitted_sizes(self, random: np.random.Generator) -> xr.DataArray:
-        """Find quantiles of the true size at each survey, given the counts up to it, by the filter."""
+        """Find quantiles of the true size at each survey, given the counts up to it."""
         counts, sizes = self.counts, []
         for part, count in self.shares(int(np.clip(4e5 / counts.channel.size, 40, 400)), random):
             trace = part.problem.trace(part.posterior.resample(count, random))

@@ -85,12 +85,10 @@ class Fitter:
             if not one.model.census or len(alike) == 1
             if not one.model.has("reading_sd")  # its series differ by start_log_sd
         ]
-        if self.pool == "partial" and differing:
-            return [*differing]
         alike = [_without_spreads(one) for one in alike]
         for one in differing:
             one.alike = next(twin for twin in alike if twin.model.name == one.model.name)
-        return [*alike, *differing]
+        return [*differing] if self.pool == "partial" and differing else [*alike, *differing]
 
 
 def _without_spreads(problem: Problem) -> Problem:

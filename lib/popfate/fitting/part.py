@@ -45,7 +45,7 @@ class Part:
         return points[0 if log_density[0] >= np.median(log_density) else log_density.argmax()]
 
     def spread(self, name: str) -> float:
-        """Return the posterior's sd as a share of the prior's, on the scale where that is normal."""
+        """Return the posterior's sd over the prior's, on the scale where that is normal."""
         place = self.problem.space.names.index(name)
         return self.posterior.summarise(self.posterior.draws[:, place]).sd
 

@@ -17,7 +17,7 @@ from popfate.inference.posterior import resampled
 from popfate.progress import progress
 from popfate.tables.contents.counts import Counts, Search
 
-# Past this many periods, neighbours are joined. Columns get more, as joining overstates their effect.
+# Past this many periods, neighbours are joined. That overstates a column's effect, so it gets more.
 _MOST_PERIODS, _MOST_WITH_COLUMNS = 200, 500
 _NO_PLAN = pd.DataFrame({"series": [], "time": []})
 

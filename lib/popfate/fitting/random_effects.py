@@ -1,8 +1,8 @@
 """Series that differ in growth and capacity, and share good and bad periods.
 
 Each series has its own capacity multiplier and growth effect, and each period an effect on all
-series. They are normal, with the sds `capacity_spread` (of the log), `growth_spread` and `shared_sd`
-(per root time). Laplace's method integrates them out: with z the effects in those sds,
+series. They are normal, with the sds `capacity_spread` (of the log), `growth_spread` and
+`shared_sd` (per root time). Laplace's method integrates them out: with z the effects in those sds,
 
     log L = log L(z*) - |z*|^2 / 2 - log det(I + information) / 2,
 

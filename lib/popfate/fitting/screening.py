@@ -48,8 +48,8 @@ def _check_surveys(problem: Problem) -> None:
             if np.any(bad):
                 first = own[np.argmax(bad)]
                 raise InputError(
-                    f"Model {problem.model.name}, observe: {problem.model.observed[c].name}. In row "
-                    f"{counts.places[first]}, the count {counts.surveys.count[first]:g} {why}"
+                    f"Model {problem.model.name}, observe: {problem.model.observed[c].name}. "
+                    f"In row {counts.places[first]}, the count {counts.surveys.count[first]:g} {why}"
                 )
 
 
@@ -95,7 +95,7 @@ def _check_returns(problem: Problem) -> None:
         can_return = True
         with suppress(InputError):  # where a rate is not finite, the filters decide
             rates = model.rates(others[None], problem.space.quantities(points))
-            can_return = rates[..., model.changes[:, i] > 0].any()
+            can_return = bool(rates[..., model.changes[:, i] > 0].any())
         stocked = np.r_[0, np.cumsum(panel.moved[:-1, i, RELEASED])]
         since = pd.Series(gone).groupby([panel.series, stocked]).cummax().to_numpy()
         if not can_return and (back := since & (panel.counts[:, c] > 0)).any():

@@ -170,7 +170,7 @@ class Model:
         self.counters = list(dict.fromkeys(one.events for one in observed if one.events))
         if len(self.species) + len(self.counters) > MAX_COMPARTMENTS:
             raise InputError(f"It has over {MAX_COMPARTMENTS} species and counted events together.")
-        alone = [(name,) for name in self.species]
+        alone: list[tuple[str, ...]] = [(name,) for name in self.species]
         # Whether each species has one count of its own, and nothing else is counted.
         self.plainly_counted = not self.counters and sorted(o.species for o in observed) == sorted(
             alone

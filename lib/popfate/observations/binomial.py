@@ -1,4 +1,4 @@
-"""Each individual is seen with one chance: count ~ Binomial(size, fraction). At 1 it is a census."""
+"""None is counted twice: count ~ Binomial(size, fraction). At a fraction of 1 it is a census."""
 
 import math
 

@@ -33,7 +33,7 @@ class Survey(NamedTuple):
 
 
 class Observation(NamedTuple):
-    """`sample`, `cdf` and `refuse` take arrays. The other functions are compiled into the filters."""
+    """`sample`, `cdf` and `refuse` take arrays. The other functions are compiled in."""
 
     name: str
     words: str  # as in "Counts were taken as ... a population"

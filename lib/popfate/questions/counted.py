@@ -101,8 +101,8 @@ def programme_notes(fit: Fit) -> list[str]:
     )
     if (names := ", ".join(unseen)) and not problem.model.has("start_median"):
         notes.append(
-            f"Nothing counts {names}, so its first size has a wide prior around the first count. If "
-            "you know it, give it in the model."
+            f"Nothing counts {names}, so its first size has a wide prior around the first count. "
+            "If you know it, give it in the model."
         )
     past = problem.panel.of_series(0).columns
     for driver in counts.drivers:

@@ -39,7 +39,7 @@ def _seen_by(model: Model) -> list[tuple[object, ...]]:
 def find_survey_columns(
     table: Table, models: Sequence[Model], families: Sequence[Observation]
 ) -> dict[str, str]:
-    """Find the headers of the columns in `observe`, and of any that is named for a family's input."""
+    """Find the headers of the columns in `observe`, and of any named for a family's input."""
     headers = {name: header_in(table, m, name) for m in models for name in m.survey_columns}
     for family in families:
         for name, _ in family.inputs:
