@@ -116,7 +116,7 @@ def test_our_own_checks_are_counted_apart():
         "cannot be tested."
     )
     found = what_reproduces(rows)
-    assert (found["reproduces"], found["does_not"]) == ("Slopes", "Times (1 of 2 claims)")
+    assert (found["reproduces"], found["does_not"]) == ("Slopes", "Times (1 of 2 differ)")
 
 
 def test_a_place_off_the_grid_is_not_testable():

@@ -64,7 +64,7 @@ def what_reproduces(rows: Sequence[Row]) -> Row:
     for topic in dict.fromkeys(row["topic"] or row["claim"] for row in published):
         count = outcomes([row for row in published if topic == (row["topic"] or row["claim"])])
         if count[DIFFERS] and count[AGREES]:
-            failed.append(f"{topic} ({count[DIFFERS]} of {count[AGREES] + count[DIFFERS]} claims)")
+            failed.append(f"{topic} ({count[DIFFERS]} of {count[AGREES] + count[DIFFERS]} differ)")
         elif count[DIFFERS]:
             failed.append(topic)
         elif count[AGREES]:

@@ -12,7 +12,7 @@ claims = Claims(ABOUT)
 _equilibria = partial(claims, topic="the prey's equilibria")
 _longest = partial(claims, "Thesis §3.4", topic="the longest times to extinction")
 _trends = partial(claims, "Thesis §3.4", topic="which foraging hastens extinction")
-_extent = partial(claims, "Thesis §3.4", topic="size and shape of that effect")
+_extent = partial(claims, "Thesis §3.4", topic="how far foraging moves that time")
 _varying = partial(claims, "Thesis §3.4", topic="effects of varying predator numbers")
 
 _ORDERS, _RATIO = "{:.2f} orders", "{:.2f}"
