@@ -24,7 +24,11 @@ class FixedPoint(NamedTuple):
 
 
 def fixed_points(model: AnyModel) -> list[FixedPoint]:
-    """All of them, from extinction upwards."""
+    """Find the sizes at which births balance deaths, from extinction upwards.
+
+    Args:
+        model: A one-species model such as `Logistic`, or such a `Model` with its parameters given.
+    """
     model = one_species(model)
 
     def per_head(n: Array) -> Array:

@@ -23,7 +23,17 @@ def diffusion_chance(
     demographic: ArrayLike,
     environmental: ArrayLike,
 ) -> Array:
-    """Where a step in n has mean growth n, and variance demographic n + environmental n^2."""
+    """Return the chance of reaching `target` before dying out, by the diffusion formula.
+
+    A step in n has mean growth n, and variance demographic n + environmental n^2.
+
+    Args:
+        n0: The number of invaders.
+        target: The size that counts as success.
+        growth: The mean step in n, per head.
+        demographic: Vd, the demographic variance per step.
+        environmental: Ve, the environmental variance per step.
+    """
     mean, vd, ve = _checked(growth, demographic, environmental)
     return _chance(n0, target, (ve - 2 * mean) / vd, ve / vd)
 
@@ -36,14 +46,31 @@ def wkb_chance(
     demographic: ArrayLike,
     environmental: ArrayLike,
 ) -> Array:
-    """Where a step in ln n has mean E0 - Vd / 2n and variance Ve + Vd / n; `growth` is E0."""
+    """Return the chance of reaching `target` before dying out, by the WKB formula.
+
+    A step in ln n has mean E0 - Vd / 2n and variance Ve + Vd / n.
+
+    Args:
+        n0: The number of invaders.
+        target: The size that counts as success.
+        growth: E0, the mean step in ln n without demographic noise.
+        demographic: Vd, the demographic variance per step.
+        environmental: Ve, the environmental variance per step.
+    """
     return _chance(n0, target, *_wkb_terms(*_checked(growth, demographic, environmental)))
 
 
 def secure_size(
     *, growth: ArrayLike, demographic: ArrayLike, environmental: ArrayLike, risk: float = 0.01
 ) -> Array:
-    """The size above which the WKB chance of ever dying out is below `risk`; infinite if none."""
+    """The size above which the WKB chance of ever dying out is below `risk`; infinite if none.
+
+    Args:
+        growth: E0, the mean step in ln n without demographic noise.
+        demographic: Vd, the demographic variance per step.
+        environmental: Ve, the environmental variance per step.
+        risk: The acceptable chance, between 0 and 1.
+    """
     if not 0 < risk < 1:
         raise InputError(f"risk must be between 0 and 1, not {risk}.")
     slope, bend = _wkb_terms(*_checked(growth, demographic, environmental))

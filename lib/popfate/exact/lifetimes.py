@@ -34,10 +34,13 @@ class QuasiStationary(NamedTuple):
 
 
 def quasi_stationary(model: AnyModel) -> QuasiStationary:
-    """Over the sizes that one individual can found.
+    """Find the long-run law of the size given survival, over sizes that one individual can found.
 
     This is the iteration of eq. 3.28, shifted each time by a lower bound on the extinction rate
     (Noda 1971). Unshifted, it stalls where two stable states last about equally long.
+
+    Args:
+        model: A one-species model such as `Logistic`, or such a `Model` with its parameters given.
     """
     if needs_general_chain(model := one_species(model)):
         probability, time = chain_quasi_stationary(model, model.finite_top())
@@ -78,9 +81,11 @@ def log10_mean_times(model: BirthDeath, top: int = 0) -> Array:
 
 
 def log10_mean_extinction_time(model: AnyModel, *, n0: ArrayLike | None = None) -> float:
-    """From the size `n0`, or from probabilities of sizes 0, 1, ... (eq. 3.31).
+    """Return log10 of the mean time to extinction (eq. 3.31); infinite if it may never happen.
 
-    Without `n0`, from the quasi-stationary distribution. Infinite means that it may never happen.
+    Args:
+        model: A one-species model such as `Logistic`, or such a `Model` with its parameters given.
+        n0: A size, or probabilities of sizes 0, 1, ... Default: the quasi-stationary distribution.
     """
     model = one_species(model)
     if n0 is None:

@@ -32,7 +32,14 @@ class Distribution(NamedTuple):
 def size_distribution(
     model: AnyModel, *, n0: int, times: ArrayLike, tolerance: float = 1e-10
 ) -> Distribution:
-    """Solve the master equation from `n0` at time 0, losing at most `tolerance` to truncation."""
+    """Solve the master equation for the probability of each size at each time.
+
+    Args:
+        model: A one-species model such as `Logistic`, or such a `Model` with its parameters given.
+        n0: The size at time 0.
+        times: At which to give the distribution.
+        tolerance: The most probability that may be lost to truncation.
+    """
     n0, at = require_whole("n0", n0), as_times(times)
     require_number("tolerance", tolerance, above=0)
     if needs_general_chain(model := one_species(model)):

@@ -26,7 +26,13 @@ _RANGE = 1e60  # running values are rescaled when they leave this
 
 
 def extinction_probability(model: AnyModel, *, n0: int, times: ArrayLike) -> Array:
-    """P(extinct by each time), from `n0` at time 0."""
+    """Return the probability of having died out by each time.
+
+    Args:
+        model: A one-species model such as `Logistic`, or such a `Model` with its parameters given.
+        n0: The size at time 0.
+        times: Counted from the start.
+    """
     if not _has_top(model := one_species(model), require_whole("n0", n0)):
         return bounded_extinction_probability(model, n0=n0, times=times)
     with np.errstate(divide="ignore"):
@@ -41,7 +47,13 @@ def _has_top(model: BirthDeath, n0: int) -> bool:
 
 
 def log10_extinction_probability(model: AnyModel, *, n0: int, log10_times: ArrayLike) -> Array:
-    """The same, for times and probabilities beyond the range of a float."""
+    """Return log10 of `extinction_probability`, for numbers beyond the range of a float.
+
+    Args:
+        model: A one-species model such as `Logistic`, or such a `Model` with its parameters given.
+        n0: The size at time 0.
+        log10_times: The times, as logarithms to base 10.
+    """
     n0, logs = require_whole("n0", n0), np.atleast_1d(np.asarray(log10_times, dtype=float)) * LN_10
     if needs_general_chain(model := one_species(model)):
         with np.errstate(divide="ignore"):

@@ -18,7 +18,14 @@ LogDensity = Callable[[Array, Array], Array]
 
 @dataclass(frozen=True)
 class Estimate:
-    """A value with its standard deviation and 95% interval."""
+    """A value with its standard deviation and 95% interval.
+
+    Args:
+        estimate: The value: usually a posterior's mean or median.
+        sd: Its standard deviation.
+        lower: The interval's lower end.
+        upper: Its upper end.
+    """
 
     estimate: float
     sd: float

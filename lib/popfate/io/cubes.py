@@ -33,7 +33,11 @@ def write_cube(cube: xr.Dataset, path: PathLike, *, config: Mapping[str, Any]) -
 
 
 def open_cube(path: PathLike) -> xr.Dataset:
-    """Read a cube into memory, having checked that this release knows its format."""
+    """Read a cube into memory, having checked that this release knows its format.
+
+    Args:
+        path: A NetCDF file that popfate wrote.
+    """
     try:
         cube = xr.load_dataset(path, engine="netcdf4", decode_times=False, decode_timedelta=False)
     except OSError as error:

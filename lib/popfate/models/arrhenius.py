@@ -25,9 +25,15 @@ def warming(celsius: ArrayLike, reference: float) -> Array:
 
 @dataclass(frozen=True, kw_only=True)
 class Arrhenius:
-    """`birth`, `death` and `ceiling` hold at `reference` (°C). Energies are in eV.
+    """Logistic rates that follow the Arrhenius law of temperature.
 
-    Warming raises r by `energy`, and lowers K by `capacity_energy`, which is the same unless given.
+    Args:
+        birth: Births per head when rare, at `reference`.
+        death: Deaths per head, at `reference`.
+        ceiling: The size at which births stop, at `reference`.
+        energy: The activation energy, in eV, by which warming raises r.
+        capacity_energy: That by which it lowers K. Default: `energy`.
+        reference: A temperature, in °C.
     """
 
     birth: float

@@ -46,9 +46,12 @@ class BirthDeath(ABC):
 
 @dataclass(frozen=True, kw_only=True)
 class Rates(BirthDeath):
-    """Your own rate functions of the size n, for the whole population and not per head.
+    """Your own rate functions, for the whole population and not per head. Size 0 has no events.
 
-    There are no births from `ceiling` on, and no events at size 0.
+    Args:
+        birth: Births per unit time, as a function of the size.
+        death: Deaths per unit time, likewise.
+        ceiling: The size from which there are no births.
     """
 
     birth: Callable[[Any], Any]

@@ -13,10 +13,17 @@ OUTCOMES = ("coexistence", "first wins", "second wins", "founder control")
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Community:
-    """Palamara's thesis, eq. 2.6, with alpha on births and beta on deaths.
+    """Competing species (Palamara's thesis, eq. 2.6).
 
     B_i = birth_i n_i (1 - sum_j alpha_ij n_j / ceiling_i), clipped at zero, and
     D_i = death_i n_i (1 + sum_j beta_ij n_j / ceiling_i).
+
+    Args:
+        birth: Births per head when rare and alone, by species.
+        death: Deaths per head, likewise.
+        ceiling: The scale of each species' crowding.
+        alpha: The effect of species j on the births of species i, as a matrix.
+        beta: That on deaths. Default: none.
     """
 
     birth: ArrayLike

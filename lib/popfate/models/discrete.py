@@ -26,8 +26,16 @@ class UnboundedGrowth(InputError):
 
 @dataclass(frozen=True, kw_only=True)
 class CompetitionMap:
-    """A parent of species 1 leaves 1 + r1 (1 - (N1 + alpha12 N2) / K1) offspring, or none if
-    that is negative; and likewise for species 2. A negative alpha is a benefit."""
+    """Two species in discrete generations.
+
+    A parent of species 1 leaves max(1 + r1 (1 - (N1 + alpha12 N2) / K1), 0) offspring.
+
+    Args:
+        growth: r1 and r2.
+        capacity: K1 and K2.
+        alpha12: The effect of species 2 on species 1. A negative one is a benefit.
+        alpha21: That of species 1 on species 2.
+    """
 
     growth: tuple[float, float]
     capacity: tuple[float, float]

@@ -63,6 +63,13 @@ class Logistic(LogisticForm):
     """The stochastic logistic process (Palamara's thesis, eq. 1.9).
 
     B = birth n (1 - birth_crowding n / ceiling) and D = death n (1 + death_crowding n / ceiling).
+
+    Args:
+        birth: Births per head when rare.
+        death: Deaths per head when rare.
+        ceiling: The size at which births stop, if `birth_crowding` is 1.
+        birth_crowding: How strongly crowding lowers births.
+        death_crowding: How strongly it raises deaths.
     """
 
     birth: float
@@ -95,6 +102,13 @@ class Invader(LogisticForm):
     """An invader against a resident of fixed size (Palamara et al. 2016, eq. 2).
 
     B = birth n (1 - (n + alpha resident) / ceiling), clipped at zero, and D = death n.
+
+    Args:
+        birth: Births per head when rare and alone.
+        death: Deaths per head.
+        ceiling: The size at which births stop, when alone.
+        alpha: The competition coefficient: how many invaders one resident counts as.
+        resident: The resident's size.
     """
 
     birth: float

@@ -11,9 +11,16 @@ from popfate.models.birth_death import BirthDeath
 
 @dataclass(frozen=True, kw_only=True)
 class Predation(BirthDeath):
-    """Thesis eq. 3.3. Each predator eats a n^(q+1) / (1 + a h n^(q+1)) prey per unit time.
+    """Logistic prey (thesis eq. 3.3). A predator eats a n^(q+1) / (1 + a h n^(q+1)) per unit time.
 
-    The response is type I with no handling time, type II with exponent q = 0, and type III above.
+    Args:
+        birth: Births per head when rare.
+        death: Deaths per head, without predators.
+        ceiling: The size at which births stop.
+        attack: a, each predator's attack rate.
+        handling: h, the time that a predator spends on one prey. At 0 the response is type I.
+        exponent: q, which is 0 for a type II response, and above 0 for type III.
+        predators: The number of predators.
     """
 
     birth: float

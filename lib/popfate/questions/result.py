@@ -14,17 +14,29 @@ from popfate.models.model import Model
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Result(Mapping[str, Any]):
-    """The command's JSON keys, as items or attributes. Printing it gives the summary."""
+    """The command's JSON keys, as items or attributes. Printing it gives the summary.
+
+    Args:
+        analysis: The name of the analysis.
+        answers: Its own keys, which docs/commands.md lists.
+        lines: The printed summary.
+        warnings: Reasons to doubt the answers.
+        cube: All that the plot shows.
+        settings: Those that the analysis ran with.
+        notes: How the table was read.
+        posterior: Of a fit to counts, by chain and draw.
+        fitted_models: By name, the likeliest first.
+    """
 
     analysis: str
     answers: dict[str, Any]
     lines: list[str]
     warnings: list[str]
-    cube: xr.Dataset  # all that the plot shows
+    cube: xr.Dataset
     settings: dict[str, Any]
-    notes: Sequence[str] = ()  # how the table was read
-    posterior: xr.Dataset | None = None  # of a fit to counts, by chain and draw
-    fitted_models: Mapping[str, Model] = field(default_factory=dict)  # the likeliest first
+    notes: Sequence[str] = ()
+    posterior: xr.Dataset | None = None
+    fitted_models: Mapping[str, Model] = field(default_factory=dict)
 
     def _items(self) -> dict[str, Any]:
         return self.answers | {

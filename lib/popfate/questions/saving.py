@@ -23,7 +23,11 @@ from popfate.style import styled
 
 
 def plot(result: Result) -> Figure:
-    """The result's figure. It is not shown or saved."""
+    """Draw a result's figure. It is not shown or saved.
+
+    Args:
+        result: Of any analysis.
+    """
     with styled():
         return with_fonts(_draw(result.analysis, result.cube))
 

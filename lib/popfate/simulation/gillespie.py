@@ -44,7 +44,16 @@ def community_sizes_at(
 def first_passage_times(
     model: AnyModel, *, n0: int, target: int, until: float, replicates: int = 1, seed: Seed = None
 ) -> Array:
-    """When each path first has size `target`; infinite if it has not by time `until`."""
+    """Simulate when each path first has size `target`; infinite if it has not by time `until`.
+
+    Args:
+        model: A one-species model such as `Logistic`, or such a `Model` with its parameters given.
+        n0: The size at time 0.
+        target: The size to wait for.
+        until: The time at which the simulation stops.
+        replicates: How many independent paths.
+        seed: A number or a NumPy generator. None gives new paths at each call.
+    """
     n0, target = require_whole("n0", n0), require_whole("target", target)
     until = require_number("until", until, at_least=0)
     replicates = require_whole("replicates", replicates, at_least=1)
@@ -55,7 +64,15 @@ def first_passage_times(
 def extinction_times(
     model: AnyModel, *, n0: int, until: float, replicates: int = 1, seed: Seed = None
 ) -> Array:
-    """When each path dies out; infinite if it is still alive at time `until`."""
+    """Simulate when each path dies out; infinite if it is still alive at time `until`.
+
+    Args:
+        model: A one-species model such as `Logistic`, or such a `Model` with its parameters given.
+        n0: The size at time 0.
+        until: The time at which the simulation stops.
+        replicates: How many independent paths.
+        seed: A number or a NumPy generator. None gives new paths at each call.
+    """
     return first_passage_times(
         model, n0=n0, target=0, until=until, replicates=replicates, seed=seed
     )
@@ -64,7 +81,15 @@ def extinction_times(
 def event_history(
     model: AnyModel, *, n0: int, until: float, replicate: int = 0, seed: Seed = None
 ) -> History:
-    """Every birth and death of one replicate, up to time `until`."""
+    """Simulate every birth and death of one path.
+
+    Args:
+        model: A one-species model such as `Logistic`, or such a `Model` with its parameters given.
+        n0: The size at time 0.
+        until: The time at which the simulation stops.
+        replicate: Which of the paths that this seed gives, counted from 0.
+        seed: A number or a NumPy generator. None gives new paths at each call.
+    """
     n0, replicate = require_whole("n0", n0), require_whole("replicate", replicate)
     until = require_number("until", until, at_least=0)
     log = _paths(one_species(model), n0, seed).history(until, replicate)

@@ -27,7 +27,18 @@ def check(
     end: float | None = None,
     **reading: Any,
 ) -> Result:
-    """The table as the other commands would take it. See `popfate check --help`."""
+    """Read a table as the other analyses would, and fit nothing.
+
+    Args:
+        data: Counts, lifetimes or rates: a file's path, or a DataFrame.
+        fraction: The share of the habitat surveyed. Default: the table's, or 1.
+        observation: As for `fit`. Default: "lognormal" if any value is not whole.
+        end: For a table of lifetimes, the last check.
+        **reading: How to read the table, as docs/input.md explains: `columns`, `where`, `exclude`,
+            `sheet`, `encoding`, `decimal`, `dates`, `start`, `wide`, `ignore`, `match_case`,
+            `logged`, `plate_map`, `blank`, `species`, `sampled_volume`, `total_volume`, `dilution`,
+            `temperature_unit`.
+    """
     table = read_table(data, **reading)
     read: Any
     if holds_rates(table):

@@ -36,7 +36,28 @@ def design_establishment(
     experiments: int = 400,
     seed: int = 1,
 ) -> Result:
-    """Each design's chance of a right call: the true outcome, with at least `confidence`."""
+    """Score designs by their chance of a right call on whether an invader can establish.
+
+    Args:
+        birth: Births per head when rare and alone.
+        death: Deaths per head.
+        capacity: The invader's carrying capacity, alone.
+        resident: The resident's size.
+        alpha: The competition coefficient that you expect.
+        prior_sd: Doubt about the traits, as the sd of their logs.
+        duration: The experiment's length.
+        founders: Numbers of founders per jar to try.
+        replicates: Numbers of jars to try.
+        surveys: Numbers of samples per jar to try.
+        fractions: Shares of a jar per sample to try.
+        jar_cost: The cost of one jar.
+        sample_cost: The cost of one sample.
+        search_cost: Added per sample, times its fraction.
+        confidence: The posterior probability of the true outcome that makes a right call.
+        target: The least acceptable chance of a right call.
+        experiments: How many are simulated for each design.
+        seed: Of the random draws.
+    """
     settings = dict(locals())
     growth = (
         require_number("--birth", birth, above=require_number("--death", death, at_least=0)) - death

@@ -49,8 +49,33 @@ def design_release(
     seed: int = 1,
     **reading: Any,
 ) -> Result:
-    """Each plan's chance of `established` or more at an empty site, `horizon` after its first
-    release."""
+    """Score plans of releases by their chance of establishing a population at an empty site.
+
+    Args:
+        data: Counts to learn from: a file's path, or a DataFrame. Without them, give `model`.
+        model: A `Model`, a built-in name or a file; or several, to average. Default: built-in ones.
+        fix: Values at which to hold parameters, by name.
+        animals: Numbers of animals per release to try.
+        releases: Numbers of releases to try.
+        every: The time between releases. Default: the counts' usual gap, or 1.
+        horizon: When to judge, from the first release. Default: ten times `every` after the last.
+        established: The least size that is a success.
+        animal_cost: The cost of one animal.
+        release_cost: The fixed cost of each release.
+        target: The least acceptable chance of success.
+        covariates: Columns that may change growth.
+        pool: "full" (series are alike), "partial" (they differ) or "auto" (weigh both).
+        fit_release_survival: Whether to fit the share that survives release. Otherwise all do.
+        n0: The true size of the counted series at time 0. Default: inferred.
+        fraction: The share of the habitat surveyed. Default: the table's, or 1.
+        observation: "poisson" (samples), "binomial" (censuses) or "lognormal" (densities, biomass).
+        environment: Whether to fit environmental noise. Default: as the model has it.
+        scatter: Whether to fit survey scatter. Default: as the model has it.
+        likelihood: "auto", "exact" (the master equation), "particle" or "filter" (moments).
+        sampler: "auto", or a Markov chain: "ensemble" or "metropolis".
+        seed: Of the random draws.
+        **reading: How to read the table. See `check` and docs/input.md.
+    """
     if data is None and not model:
         raise InputError("Give a file of counts, or a --model.")
     goal = Goal(

@@ -33,7 +33,28 @@ def design_temperature(
     experiments: int = 50,
     seed: int = 1,
 ) -> Result:
-    """Each design's mean relative error in the energy, by M12. Rates hold at `warmest`."""
+    """Score designs by their mean relative error in the activation energy, by method M12.
+
+    Args:
+        birth: Births per head when rare, at `warmest`.
+        death: Deaths per head, at `warmest`.
+        capacity: The carrying capacity, at `warmest`.
+        energy: The activation energy that you expect, in eV.
+        n0: Founders per jar.
+        duration: The experiment's length.
+        coldest: The lowest temperature, in °C.
+        warmest: The highest.
+        temperatures: Numbers of evenly spaced temperatures to try.
+        replicates: Numbers of jars per temperature to try.
+        surveys: Numbers of samples per jar to try.
+        fractions: Shares of a jar per sample to try.
+        jar_cost: The cost of one jar.
+        sample_cost: The cost of one sample.
+        search_cost: Added per sample, times its fraction.
+        target: The largest acceptable relative error.
+        experiments: How many are simulated for each design.
+        seed: Of the random draws.
+    """
     settings = dict(locals())
     growth = (
         require_number("--birth", birth, above=require_number("--death", death, at_least=0)) - death

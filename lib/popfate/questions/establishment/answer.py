@@ -54,9 +54,31 @@ def establishment(
     seed: int = 1,
     **reading: Any,
 ) -> Result:
-    """The growth rate when rare, and the chance of dying out by `horizon`.
+    """Estimate the growth rate when rare, and the chance of dying out by `horizon`.
 
-    With the four traits, also the competition coefficient. See `popfate establishment --help`.
+    Given `birth`, `death`, `capacity` and `resident`, also estimate the competition coefficient.
+
+    Args:
+        data: The counts: a file's path, or a DataFrame.
+        n0: The true size at time 0. Default: inferred.
+        fraction: The share of the habitat surveyed. Default: the table's, or 1.
+        horizon: A time or date on the table's axis. Default: one series' length ahead.
+        birth: The invader's known births per head, when rare and alone.
+        death: Its known deaths per head.
+        capacity: Its known carrying capacity, alone.
+        resident: The resident's size.
+        prior_sd: Doubt about the traits, as the sd of their logs. Default: 0.
+        covariates: Columns that may change growth.
+        pool: "full" (series are alike), "partial" (they differ) or "auto" (weigh both).
+        fit_release_survival: Whether to fit the share that survives release. Otherwise all do.
+        likelihood: "auto", "exact", "particle", "filter" or, only for comparison, "published".
+        observation: "poisson" (samples), "binomial" (censuses) or "lognormal" (densities, biomass).
+        environment: Whether to fit environmental noise. Default: yes, unless the traits are given
+            or the likelihood is "exact" or "published".
+        scatter: Whether to fit survey scatter. Default: as the model has it.
+        sampler: "auto", or a Markov chain: "ensemble" or "metropolis".
+        seed: Of the random draws.
+        **reading: How to read the table. See `check` and docs/input.md.
     """
     budget = Budget(likelihood=likelihood, sampler=sampler).checked("published")
     traits = {"birth": birth, "death": death, "capacity": capacity, "resident": resident}

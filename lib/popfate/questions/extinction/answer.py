@@ -35,7 +35,29 @@ def extinction(
     seed: int = 1,
     **reading: Any,
 ) -> Result:
-    """Times to extinction, from counts or from known rates. See `popfate extinction --help`."""
+    """Find times to extinction, from counts or from known rates.
+
+    Args:
+        data: Counts to fit: a file's path, or a DataFrame. Without them, give the rates.
+        birth: Births per head when rare.
+        death: Deaths per head, without predators.
+        ceiling: The size at which births stop. With counts, by default 100 times the largest.
+        attack: Each predator's attack rate.
+        handling: The time that a predator spends on one prey.
+        exponent: 0 for a type II response; above 0 for type III.
+        predators: The number of predators.
+        n0: The size at time 0. Default: inferred from counts, or the largest stable equilibrium.
+        horizon: Also give the chance of extinction by this time.
+        model: With counts: one model or several, as for `fit`. Default: the closed built-in ones.
+        fix: Values at which to hold parameters, by name.
+        fraction: The share of the habitat surveyed. Default: the table's, or 1.
+        observation: "poisson" (samples), "binomial" (censuses) or "lognormal" (densities, biomass).
+        environment: Whether to fit environmental noise. Default: as the model has it.
+        scatter: Whether to fit survey scatter. Default: as the model has it.
+        sampler: "auto", or a Markov chain: "ensemble" or "metropolis".
+        seed: Of the random draws.
+        **reading: How to read the table. See `check` and docs/input.md.
+    """
     predation = {
         "attack": attack,
         "handling": handling,

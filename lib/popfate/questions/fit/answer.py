@@ -38,7 +38,25 @@ def fit(
     seed: int = 1,
     **reading: Any,
 ) -> Result:
-    """The posterior of one model, or the average of several. See `popfate fit --help`."""
+    """Fit one model to counts, or weigh and average several.
+
+    Args:
+        data: The counts: a file's path, or a DataFrame.
+        model: A `Model`, a built-in name or a file; or several, to average. Default: built-in ones.
+        fix: Values at which to hold parameters, by name.
+        covariates: Columns that may change growth.
+        pool: "full" (series are alike), "partial" (they differ) or "auto" (weigh both).
+        fit_release_survival: Whether to fit the share that survives release. Otherwise all do.
+        n0: The true size at time 0. Default: inferred.
+        fraction: The share of the habitat surveyed. Default: the table's, or 1.
+        observation: "poisson" (samples), "binomial" (censuses) or "lognormal" (densities, biomass).
+        environment: Whether to fit environmental noise. Default: as the model has it.
+        scatter: Whether to fit survey scatter. Default: as the model has it.
+        likelihood: "auto", "exact" (the master equation), "particle" or "filter" (moments).
+        sampler: "auto", or a Markov chain: "ensemble" or "metropolis".
+        seed: Of the random draws.
+        **reading: How to read the table. See `check` and docs/input.md.
+    """
     budget, models = (Budget(likelihood=likelihood, sampler=sampler), chosen_models(model, fix))
     fitter = Fitter.of(
         budget.checked(),

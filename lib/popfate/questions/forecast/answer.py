@@ -60,7 +60,31 @@ def forecast(
     seed: int = 1,
     **reading: Any,
 ) -> Result:
-    """Future sizes and counts, and the risk of extinction. See `popfate forecast --help`."""
+    """Forecast sizes and counts, and the risk of extinction.
+
+    Args:
+        data: The counts: a file's path, or a DataFrame.
+        model: A `Model`, a built-in name or a file; or several, to average. Default: built-in ones.
+        fix: Values at which to hold parameters, by name.
+        horizon: The last time or date, on the table's axis. Default: up to ten gaps ahead.
+        at: Just these times or dates, in place of `horizon`.
+        threshold: Also give the chance of ever falling below this size.
+        generation_time: In the table's unit of time. Adds the Red List's criteria A2 and E.
+        hindcast: Also score a forecast of this many of each series' last surveys.
+        scenario: A table of future releases, removals and covariates, to compare.
+        covariates: Columns that may change growth.
+        pool: "full" (series are alike), "partial" (they differ) or "auto" (weigh both).
+        fit_release_survival: Whether to fit the share that survives release. Otherwise all do.
+        n0: The true size at time 0. Default: inferred.
+        fraction: The share of the habitat surveyed. Default: the table's, or 1.
+        observation: "poisson" (samples), "binomial" (censuses) or "lognormal" (densities, biomass).
+        environment: Whether to fit environmental noise. Default: as the model has it.
+        scatter: Whether to fit survey scatter. Default: as the model has it.
+        likelihood: "auto", "exact" (the master equation), "particle" or "filter" (moments).
+        sampler: "auto", or a Markov chain: "ensemble" or "metropolis".
+        seed: Of the random draws.
+        **reading: How to read the table. See `check` and docs/input.md.
+    """
     if horizon is not None and at is not None:
         raise InputError("Give --horizon or --at, not both.")
     for name, value in (("--threshold", threshold), ("--generation-time", generation_time)):

@@ -41,7 +41,19 @@ def growth(
     seed: int = 1,
     **reading: Any,
 ) -> Result:
-    """The r and K that all the series share. See `popfate growth --help`."""
+    """Estimate the growth rate r and the capacity K that all the series share.
+
+    Args:
+        data: The counts: a file's path, or a DataFrame.
+        n0: The true size at time 0. Default: inferred.
+        fraction: The share of the habitat surveyed. Default: the table's, or 1.
+        observation: "poisson" (samples), "binomial" (censuses) or "lognormal" (densities, biomass).
+        environment: Whether to fit environmental noise. Default: as the model has it.
+        scatter: Whether to fit survey scatter. Default: as the model has it.
+        sampler: "auto", or a Markov chain: "ensemble" or "metropolis".
+        seed: Of the random draws.
+        **reading: How to read the table. See `check` and docs/input.md.
+    """
     # On the log scale the filter is all but exact for densities.
     budget = Budget(sampler=sampler, likelihood="filter" if observation == "lognormal" else "auto")
     fitter = Fitter.of(budget.checked(), seed, environment=environment, scatter=scatter)

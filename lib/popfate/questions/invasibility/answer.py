@@ -34,7 +34,18 @@ def invasibility(
     seed: int = 1,
     **reading: Any,
 ) -> Result:
-    """Both formulas of Pande et al. (2022), with bootstrap intervals. See the command's --help."""
+    """Estimate the chance that invaders reach a size, by both formulas of Pande et al. (2022).
+
+    Args:
+        data: The counts: a file's path, or a DataFrame.
+        n0: The number of invaders.
+        target: The size that counts as success.
+        dwell: Surveys for which the environment stays the same. Default: inferred.
+        fraction: The share of the habitat surveyed. Default: the table's, or 1.
+        observation: "poisson" or "binomial". Default: exact counts, or "poisson" with a fraction.
+        seed: Of the bootstrap that gives the intervals.
+        **reading: How to read the table. See `check` and docs/input.md.
+    """
     if require_number("--target", target) <= require_number("--n0", n0, above=0):
         raise InputError(f"--target must be above --n0, which is {n0:g}.")
     random = np.random.default_rng(require_whole("--seed", seed))

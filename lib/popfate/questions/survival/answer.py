@@ -35,7 +35,17 @@ def survival(
     introduced: float | None = None,
     **reading: Any,
 ) -> Result:
-    """Mean extinction times from last sightings or presences. See `popfate survival --help`."""
+    """Estimate each species' mean time to extinction.
+
+    Args:
+        data: Last sightings, durations or presences: a file's path, or a DataFrame.
+        end: The last check. Species last seen then are still alive.
+        checks: The check times. Default: inferred for last sightings; durations are exact.
+        covariates: Columns that may change the times.
+        links: A food web: a table of consumer and food.
+        introduced: The time at which all began. Default: 0, or when each unit's checks do.
+        **reading: How to read the table. See `check` and docs/input.md.
+    """
     if end is not None:
         require_number("--end", end, above=0)
     if introduced is not None:

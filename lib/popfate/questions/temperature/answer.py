@@ -41,7 +41,21 @@ def temperature(
     seed: int = 1,
     **reading: Any,
 ) -> Result:
-    """Thermal curves of r and K, from counts or from rates. See `popfate temperature --help`."""
+    """Estimate how temperature moves r and K.
+
+    Args:
+        data: Counts or growth rates, with temperatures: a file's path, or a DataFrame.
+        curve: "arrhenius", "optimum", "auto" (weigh those two), or "separate" (energies of births,
+            deaths and crowding).
+        n0: The true size at time 0. Default: inferred.
+        fraction: The share of the habitat surveyed. Default: the table's, or 1.
+        observation: "poisson" (samples), "binomial" (censuses) or "lognormal" (densities, biomass).
+        environment: Whether to fit environmental noise. Default: as the model has it.
+        scatter: Whether to fit survey scatter. Default: as the model has it.
+        sampler: "auto", or a Markov chain: "ensemble" or "metropolis".
+        seed: Of the random draws.
+        **reading: How to read the table. See `check` and docs/input.md.
+    """
     require_choice("--curve", curve, CURVES)
     # On the log scale the filter is all but exact for densities.
     budget = Budget(sampler=sampler, likelihood="filter" if observation == "lognormal" else "auto")
