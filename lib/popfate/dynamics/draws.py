@@ -31,7 +31,7 @@ def seed_state(state: Array, key: Any, number: int) -> None:
 
 
 def draw_uniform(state: Array) -> float:
-    """Strictly between 0 and 1."""
+    """Draw a uniform number strictly between 0 and 1."""
     a, b, c, d = state[0], state[1], state[2] ^ state[0], state[3] ^ state[1]
     total = a + state[3]
     drawn = ((total << 23) | (total >> 41)) + a
@@ -44,7 +44,7 @@ def draw_exponential(state: Array) -> float:
 
 
 def draw_normal(state: Array) -> float:
-    """Box & Muller (1958), on half a turn."""
+    """Draw a standard normal, by Box & Muller (1958) on half a turn."""
     radius = math.sqrt(-2 * math.log(draw_uniform(state)))
     return radius * sine_near_zero(math.pi * (draw_uniform(state) - 0.5))
 
@@ -74,7 +74,7 @@ def draw_poisson(state: Array, mean: float) -> float:
 
 
 def draw_gamma(state: Array, shape: float) -> float:
-    """Of scale 1 (Marsaglia & Tsang 2000)."""
+    """Draw from a Gamma law of scale 1 (Marsaglia & Tsang 2000)."""
     boost = math.exp(-draw_exponential(state) / shape) if shape < 1 else 1.0
     d, v, rejected = shape + (shape < 1) - 1 / 3, 1.0, True
     while rejected:

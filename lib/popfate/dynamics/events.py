@@ -19,7 +19,7 @@ from popfate.models.birth_death import MAX_SIZE
 from popfate.models.model import Model
 from popfate.models.one_species import explosion
 
-MAX_HISTORY = 50_000_000
+MAX_HISTORY = 50_000_000  # events, which take 800 MB
 # Steps in one call, a fraction of a second, so that Ctrl-C gets through.
 _BURST = 2_000_000
 # Rates that use t are held for at most this share of the whole time.
@@ -29,7 +29,7 @@ _REPLICATE, _COLUMN, _CLOCK, _LOGGED, _FAILED, _SIZES = range(6)
 
 
 class Chain(NamedTuple):
-    """Its rates are `formulas` of the `values`; or else those are a table, event by size."""
+    """A Markov chain whose rates are `formulas` of the `values`, or a table, event by size."""
 
     changes: Array
     formulas: Formulas | None
@@ -43,11 +43,11 @@ class Chain(NamedTuple):
 
 
 class Failed(Exception):
-    """With a path's sizes and time, where a rate was not finite or a size too large."""
+    """A rate was not finite, or a size too large. It holds the path's sizes and time."""
 
 
 class Paths:
-    """The same seed gives the same paths, however they are read.
+    """Exact paths of a chain. The same seed gives the same ones, however they are read.
 
     `mend` is given a chain on which a path failed. It returns a better one, or raises an error.
     """
@@ -68,8 +68,9 @@ class Paths:
         return cls(chain, start, seed, refuse)
 
     def sizes_at(self, times: Array, replicates: int, target: float | None = None) -> Array:
-        """Replicate by time by species. With a `target`, the first column has the time at which the
-        first species has that size."""
+        """Simulate sizes, as replicate by time by species. With a `target`, the first column has
+        the time at which the first species has that size.
+        """
         sizes = np.empty((replicates, times.size, self.start.size))
 
         def work(first: int, stop: int) -> None:
@@ -79,7 +80,7 @@ class Paths:
         return sizes
 
     def history(self, until: float, replicate: int) -> Array:
-        """Time 0 and every event, each with the first species' size."""
+        """Simulate one path: time 0 and every event, each with the first species' size."""
         last = np.empty((replicate + 1, 1, self.start.size))
         logs = self._mended(np.array([until]), last, replicate, replicate + 1, None, True)
         return np.vstack([[0, self.start[0]], *logs])
@@ -145,7 +146,7 @@ def _burst(
     out: Array,
     record: Array | None,
 ) -> None:
-    """Every lane takes every step, and all that is rare waits behind one test."""
+    """Take up to `steps` events in every lane. All that is rare waits behind one test."""
     events, species = chain.changes.shape
     n, rates, state = local(species), local(events), local(4)
     replicate, column, time, logged = place[_REPLICATE], place[_COLUMN], place[_CLOCK], 0

@@ -29,14 +29,14 @@ MOST_GENERATIONS = 100_000  # in one interval
 
 
 def generations(origin: float, start: float, stop: float, values: Array) -> int:
-    """A time belongs to the nearest generation, counted from `origin`."""
+    """Count the generations between two times, each rounded to the nearest from `origin`."""
     first = np.floor((start - origin) / values[GENERATION] + 0.499)
     count = np.floor((stop - origin) / values[GENERATION] + 0.499) - first
     return int(min(count, MOST_GENERATIONS)) if count > 0 else 0
 
 
 def breed(p: Process, n: Array, values: Array, w: Array, state: Array) -> float:
-    """Returns the log weight that undoes the guidance, or -inf if a mean is not finite."""
+    """Draw the next generation. Return its log weight, or -inf if a mean is not finite."""
     v, log_weight, excess = w[VECTORS], 0.0, values[OVERDISPERSION]
     shocks, failed = values[ENVIRONMENT] ** 2 * values[GENERATION], False
     for i in range(n.size * p.whole):
@@ -66,7 +66,7 @@ def breed(p: Process, n: Array, values: Array, w: Array, state: Array) -> float:
 def _mothers(
     adults: float, share: float, miss: float, precision: float, state: Array
 ) -> tuple[float, float]:
-    """Females over the number expected, or 0 with no male; and a log weight."""
+    """Draw the females over the number expected, or 0 with no male; and a log weight."""
     variance = (1 - share) / (share * adults)
     if adults > _FEW_ADULTS:
         z, correction = guided_normal(math.sqrt(variance), miss, precision, state)
@@ -84,7 +84,7 @@ def _mothers(
 def _offspring(
     mean: float, excess: float, goal: float, doubt: float, state: Array
 ) -> tuple[float, float]:
-    """Also a log weight. `doubt` is the variance of the goal's logarithm."""
+    """Draw the offspring, and a log weight. `doubt` is the variance of the goal's logarithm."""
     if doubt == 0:
         size = np.rint(goal)
         return size, negative_binomial(size, mean, excess) - math.lgamma(size + 1)
@@ -104,7 +104,7 @@ def _offspring(
 def breed_until(
     p: Process, n: Array, values: Array, w: Array, times: tuple[float, float, float], state: Array
 ) -> bool:
-    """Plain simulation, for the times that `generations` takes. False if a mean was not finite."""
+    """Draw unguided generations, for the times of `generations`. False if a mean was not finite."""
     origin, start, stop = times
     first = generations(origin, origin, start, values)
     for k in range(generations(origin, start, stop, values)):

@@ -20,8 +20,8 @@ JACOBIAN, NOISE, STEP_COVARIANCE, VECTORS = range(4)
 # and these are rows of w[VECTORS], by species or by event.
 DRIFT, CURVATURE, RATES, OTHER_RATES, SHIFT, LOWEST, GOAL, PRECISION, TILT, FACTOR, COST = range(11)
 MAX_STEPS = 100  # between two surveys
-LARGEST = 1e15
-_SPACING = 0.01
+LARGEST = 1e15  # a size at which a float still holds every whole number
+_SPACING = 0.01  # in x, of the finite differences for the JACOBIAN and CURVATURE
 _NUDGES = math.expm1(_SPACING), math.expm1(2 * _SPACING)
 
 
@@ -83,7 +83,7 @@ def _drift(p: Process, n: Array, rates: Array, species: int) -> float:
 
 
 def pace(p: Process, values: Array, w: Array, gap: float, spread: float) -> float:
-    """Steps per unit time that keep each one's error well under `spread`, a variance of log size.
+    """Choose steps per unit time that keep errors well under `spread`, a variance of log size.
 
     It is continuous in the parameters, so that the likelihood is too.
     """
@@ -102,7 +102,7 @@ def pace(p: Process, values: Array, w: Array, gap: float, spread: float) -> floa
 
 
 def drift(p: Process, n: Array, w: Array, h: float) -> None:
-    """An exponential Rosenbrock step: second order, and exact where the drift is linear."""
+    """Move the sizes by an exponential Rosenbrock step: second order, exact for a linear drift."""
     species, v = p.changes.shape[1], w[VECTORS]
     for i in range(species):
         change = v[DRIFT, i]

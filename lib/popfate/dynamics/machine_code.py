@@ -60,7 +60,7 @@ class _Writer:
         return self.place(name).load(self.code, True)
 
     def value(self, part: Formula) -> Any:
-        """A term that is in several rates is computed once."""
+        """Write the code of a formula. A term that is in several rates is computed once."""
         if part not in self.known:
             if isinstance(part, tuple):
                 self.known[part] = self._operation(part)

@@ -18,7 +18,7 @@ from popfate.lanes.primitives import LANE, local
 
 
 class Future(NamedTuple):
-    """Path by time by species. A path on which a rate was not finite is NaN from there on."""
+    """Sizes as path by time by species. They are NaN from where a rate was not finite."""
 
     sizes: Array
     lowest: Array  # up to each time

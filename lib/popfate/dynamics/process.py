@@ -18,7 +18,7 @@ _STEPS_FOR_SEASONS = 12
 
 
 class Process(NamedTuple):
-    """Its compartments are the species, and then any counters of events."""
+    """A model as kernels take it. Its compartments are the species, then any event counters."""
 
     address: int  # of a function of the sizes, the values, and where to put the rates
     changes: Array  # event by compartment

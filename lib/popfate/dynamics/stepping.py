@@ -46,7 +46,7 @@ from popfate.dynamics.process import Process
 
 # A lognormal step may add this much demographic variance to log size: zero is then 4.5 sd away.
 _SAFE = 0.05
-_FEW_EVENTS, _MANY_EVENTS = 25, 300
+_FEW_EVENTS, _MANY_EVENTS = 25, 300  # in a step: cheap to draw singly; too slow to do so
 # COST is counted in events. A lognormal step costs about this many.
 _STEP_COST = 5
 
@@ -54,7 +54,7 @@ _STEP_COST = 5
 def step_pace(
     p: Process, n: Array, values: Array, w: Array, total: float, gap: float, spread: float
 ) -> float:
-    """Steps per unit time, after `linearise`: each is safely lognormal, or has few events."""
+    """Choose steps per unit time, after `linearise`: each is lognormal, or has few events."""
     steps = pace(p, values, w, gap, spread)
     for i in range(n.size * p.whole):
         if n[i] > 0:
@@ -195,7 +195,7 @@ def _events(p: Process, n: Array, values: Array, w: Array, h: float, state: Arra
 def advance(
     p: Process, n: Array, values: Array, w: Array, start: float, stop: float, state: Array
 ) -> bool:
-    """Plain simulation, which keeps each species' LOWEST size. False if a rate was not finite."""
+    """Simulate unguided, keeping each species' LOWEST size. False if a rate was not finite."""
     v, time, gap = w[VECTORS], start, stop - start
     while time < stop:
         values[TIME] = time

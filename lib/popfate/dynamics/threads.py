@@ -11,7 +11,7 @@ _PIECE = 0.02
 
 
 def available_threads() -> int:
-    """All cores, unless OMP_NUM_THREADS (which Snakemake sets) or NUMBA_NUM_THREADS says fewer."""
+    """Count the cores, capped by OMP_NUM_THREADS (which Snakemake sets) and NUMBA_NUM_THREADS."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     limits = (os.environ.get(name, "") for name in ("OMP_NUM_THREADS", "NUMBA_NUM_THREADS"))
     return max(min([cores or 1, *(int(one) for one in limits if one.isdecimal())]), 1)

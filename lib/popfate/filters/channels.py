@@ -18,7 +18,7 @@ from popfate.observations.family import Observation, family_named
 
 
 class Channel(NamedTuple):
-    """It is compiled in, so a kernel holds only the families that its model has."""
+    """One kind of count. It is compiled in, so a kernel holds only its model's families."""
 
     family: Observation
     members: tuple[int, ...]  # the compartments whose sum it sees

@@ -75,7 +75,7 @@ def exposure(data: Panel, series: int, period: int, start: float, stop: float) -
 
 
 def first_size(data: Panel, series: int, i: int, values: Array) -> tuple[float, float]:
-    """Return its median and log-sd. A model may fit them, where a count cannot show them."""
+    """Return a first size's median and log-sd, which a model may fit in place of the panel's."""
     if values[START] > 0 and data.start_sd[series, i] > 0:
         return values[START], values[START_SD]
     return data.start[series, i], data.start_sd[series, i]

@@ -59,7 +59,7 @@ def target_of(
 def _from_channel(
     channel: Channel, survey: Survey, i: int, n: Array, doubts: Array
 ) -> tuple[float, float]:
-    """A sum says as much of one member as is left after its doubt about the others."""
+    """Return one member's log size and variance from a count, allowing for the other members."""
     target, variance = channel.family.guide(survey)  # type: ignore[misc]
     if len(channel.members) > 1:
         total = total_of(n, channel.members)
@@ -84,8 +84,7 @@ def plan_interval(
     plan: Array,
     w: Array,
 ) -> int:
-    """Follow the centre to `row`, then work back to where each step should aim. Returns the
-    steps."""
+    """Follow the centre to `row`, work back to each step's goal, and return how many steps."""
     stop, floor, steps = data.time[row], 0.3 * p.unit, 0
     gap = stop - time
     if gap <= 0:

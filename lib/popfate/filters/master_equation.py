@@ -32,12 +32,12 @@ from popfate.lanes.primitives import LANE, largest, local, shared, summed
 from popfate.observations.binomial import binomial_log_chance
 from popfate.observations.family import Survey
 
-MAX_STATES = 300_000
+MAX_STATES = 300_000  # in a box, which bounds the memory and the work of one step
 # Multiplications between two surveys, a fraction of a second. Past it the likelihood is NaN.
 _MAX_WORK = 1e9
 # Multiplications that cost as much as one event of the particle filter.
 _PER_EVENT = 300
-_DEPTH = 28.0
+_DEPTH = 28.0  # in log units: each tail of the jumps that is left out holds under 1e-12
 # Rows of the scratch space. From the last one on, each event has a row.
 _P, _NOW, _THEN, _STAY, _FLOWS = range(5)
 
@@ -99,8 +99,7 @@ def _reach(panel: Panel, trace: Array, width: float) -> tuple[Array, Array]:
 
 
 def _first_sizes(median: Array, sd: Array, count: int) -> Array:
-    """A lognormal rounded at random: the second difference of its mean shortfall below each
-    size."""
+    """Return the chances of sizes below `count`, for a lognormal that is rounded at random."""
     n = np.arange(-1.0, count + 1)
     with np.errstate(divide="ignore", invalid="ignore"):
         z = np.log(n.clip(0) / median) / sd
@@ -161,7 +160,7 @@ def _forward(
     results: Estimates,
     failed: Array,
 ) -> None:
-    """Neighbouring states share the lanes. In the rows of `w`, state s is at `margin` + s."""
+    """Run the forward algorithm, with neighbouring states in lanes. State s is at `margin` + s."""
     species, states, state, p = process.changes.shape[1], len(box.sizes), local(4), w[_P]
     for draw in range(first, stop):
         seed_state(state, key, draw)

@@ -225,7 +225,7 @@ def _update_slopes(
 
 
 def _if_unpaired(n: Array, i: int, count: float, log_p: float, paired: float) -> float:
-    """Mix in the chance that it ended for want of one sex."""
+    """Mix into `log_p` the chance that the population ended for want of one sex."""
     if paired == 1:
         return log_p
     if count > 0:

@@ -19,25 +19,24 @@ RELEASED, REMOVED = range(2)
 
 
 def action_names(species: int) -> list[str]:
-    """Of the columns in `conditions`. No formula can have such a name."""
+    """Name the columns of releases and removals in `conditions`, as no formula could."""
     return [f"{action} {i}" for i in range(species) for action in ("released", "removed")]
 
 
 def actions_in(conditions: pd.DataFrame, species: int) -> Array:
-    """Row by species by RELEASED and REMOVED."""
+    """Read the releases and removals, as row by species by RELEASED and REMOVED."""
     listed = conditions.reindex(columns=action_names(species)).fillna(0)
     return np.array(listed, dtype=float, order="C").reshape(-1, species, 2)
 
 
 def from_nothing(series: Array, seen: Array, released: Array) -> Array:
-    """Series by species, from sorted rows by species: whether a release comes before any
-    sighting."""
+    """Say whether a release precedes any sighting, as series by species. Rows must be sorted."""
     none_yet = pd.DataFrame(seen).groupby(series).cumsum().to_numpy() == 0
     return pd.DataFrame(none_yet & (released > 0)).groupby(series).any().to_numpy()
 
 
 class Panel(NamedTuple):
-    """A row per series and time, and one more for each repeated survey."""
+    """The counts, with a row per series and time, and one more for each repeated survey."""
 
     time: Array
     counts: Array  # row by channel; NaN where not surveyed
@@ -75,7 +74,7 @@ class Panel(NamedTuple):
         return [self.tracked.index((i,)) for i in range(self.start.shape[1])]
 
     def fewest(self) -> Array:
-        """Row by compartment: the least size that the row's counts allow."""
+        """Return the least size that each row's counts allow, as row by compartment."""
         least = np.zeros((self.time.size, self.start.shape[1]))
         for (family, members, _), seen in zip(
             self.channels, np.nan_to_num(self.counts).T, strict=True
@@ -190,14 +189,14 @@ def panel_of(
 
 
 def _first_seen(sizes: Array, bounds: Array) -> Array:
-    """Series by channel: the first of `sizes` that is not NaN, if there is one."""
+    """Return the first of `sizes` that is not NaN, if there is one, as series by channel."""
     numbers = np.where(np.isnan(sizes), len(sizes), np.arange(len(sizes))[:, None])
     padded = np.vstack([sizes, np.full(sizes.shape[1], np.nan)])
     return np.take_along_axis(padded, np.minimum.reduceat(numbers, bounds[:-1]), 0)
 
 
 def _first_sizes(sizes: Array, bounds: Array, channels: tuple[Channel, ...], species: int) -> Array:
-    """Series by species. A count of a sum is shared equally, unless a part has its own count."""
+    """Guess each series' first sizes. A sum is shared equally, unless a part has its own count."""
     seen, first = _first_seen(sizes, bounds), np.full((bounds.size - 1, species), np.nan)
     for c in sorted(range(len(channels)), key=lambda c: len(channels[c].members)):
         for i in (i for i in channels[c].members if i < species):

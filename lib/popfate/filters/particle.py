@@ -74,7 +74,7 @@ def particle_filter(
 
 
 def _by_activity(process: Process, panel: Panel, values: Array) -> Array:
-    """Lanes wait for the one with most events, so draws that are alike in that go together."""
+    """Order the draws by their rate of events, since lanes wait for the one with most."""
     if len(values) <= LANES:
         return np.arange(len(values))
     seen = np.nan_to_num(panel.counts / panel.fraction)
@@ -110,7 +110,7 @@ def _filter(
     sizes: Array,
     cost: Array,
 ) -> None:
-    """Each lane filters one draw."""
+    """Run the particle filter, with one draw of the parameters in each lane."""
     cloud = clouds[0]
     spare = clouds[1]
     n = local(p.changes.shape[1])
@@ -260,8 +260,7 @@ def _of_channel(p: Process, channel: Channel, survey: Survey, n: Array, state: A
 
 
 def _resample(cloud: Array, spare: Array, weights: Array, always: bool, state: Array) -> float:
-    """Returns the log of the mean weight, and leaves that at 1. Even weights are kept as they
-    are."""
+    """Resample if weights are uneven, or `always`. Return their log mean, and reset it to 0."""
     count, largest, total, squares = weights.size, -np.inf, 0.0, 0.0
     for k in range(count):
         if not weights[k] > -np.inf:

@@ -35,11 +35,11 @@ ENVIRONMENTAL, DEMOGRAPHIC, _SHOCKS, _EVENTS, TRANSITION, _SPARE, _NOW = range(
 # Rows that only particles need otherwise: the share of a departure that is left since the last
 # row, and the chance that every generation since then had both sexes.
 MEMORY, PAIRED = GOAL, TILT
-_NUDGE = 1e-3
+_NUDGE = 1e-3  # of log size, for the finite differences of a generation's TRANSITION
 
 
 def carry(w: Array, matrix: int, species: int) -> None:
-    """M becomes C M C', with C in w[TRANSITION]."""
+    """Replace the matrix M by T M T', with T in w[TRANSITION]."""
     if species == 1:
         w[matrix, 0, 0] *= w[TRANSITION, 0, 0] ** 2
         return
@@ -95,8 +95,7 @@ def propagate(
 
 
 def _transition(w: Array, species: int, h: float) -> None:
-    """The exponential of the mean of both ends' slopes: its diagonal exactly, the rest by
-    series."""
+    """Set TRANSITION to exp(h J), for both ends' mean J. Only the diagonal part is exact."""
     own = w[VECTORS, SHIFT]
     for i in range(species):
         for j in range(species):
@@ -131,7 +130,7 @@ def _gather(w: Array, matrix: int, early: int, late: int, species: int, h: float
 
 
 def next_generation(p: Process, n: Array, values: Array, w: Array, s: Slopes | None) -> None:
-    """The moments of what `breed` draws, given that it has both sexes."""
+    """Move the moments on to those of what `breed` draws, given that it has both sexes."""
     species, v, females = n.size, w[VECTORS], values[FEMALES] * p.whole
     _means(p, n, values, v[RATES])
     for j in range(species):

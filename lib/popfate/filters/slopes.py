@@ -19,7 +19,7 @@ EARLY, LATE = range(2)
 
 
 class Slopes(NamedTuple):
-    """The last column of `own` and of `shared` is the score; the others, the information."""
+    """Slopes on the effects. `own` and `shared` hold the information, and last the score."""
 
     own: Array  # block by series by own effect by effect
     shared: Array  # block by shared effect by shared effect

@@ -33,7 +33,7 @@ class Survey(NamedTuple):
 
 
 class Observation(NamedTuple):
-    """`sample`, `cdf` and `refuse` take arrays. The other functions are compiled in."""
+    """A family of surveys. `sample`, `cdf` and `refuse` take arrays; the rest are compiled in."""
 
     name: str
     words: str  # as in "Counts were taken as ... a population"

@@ -16,7 +16,7 @@ from popfate.observations.family import Observation, Size, Survey
 
 
 def update(size: Size, survey: Survey) -> tuple[float, Size]:
-    """Take the size as lognormal, and integrate it out by Laplace's method."""
+    """Return log p(reading), and the size given it, by Laplace's method on a lognormal size."""
     baseline, sd, scatter = survey.inputs
     centre, spread = survey.fraction * size[0], size[1] + size[2]
     above = (survey.count if survey.count else survey.limit) - baseline

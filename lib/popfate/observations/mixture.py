@@ -23,7 +23,7 @@ _NODES, _LOG_WEIGHTS = np.zeros((2, 10, 9))
 for _count in (3, 5, 9):
     _x, _w = np.polynomial.hermite_e.hermegauss(_count)
     _NODES[_count, :_count], _LOG_WEIGHTS[_count, :_count] = _x, np.log(_w / _w.sum()) + _x**2 / 2
-NO_SPREAD = 1e-12
+NO_SPREAD = 1e-12  # a log-variance too small to be worth integrating over
 # From this count on, the integrand is so nearly normal that three nodes will do.
 _NEARLY_NORMAL = 10
 
@@ -104,7 +104,7 @@ def count_cdf(
 
 
 def _at_most(count: Array, mean: Array, excess: Array) -> Array:
-    """Use the negative binomial; or a normal, where the count is clearly narrower than Poisson."""
+    """Return P(at most `count`): negative binomial, or normal if clearly narrower than Poisson."""
     wide = np.maximum(excess, 1e-8)
     counted = betainc(mean / wide, np.maximum(count + 1, 1), 1 / (1 + wide))
     narrow = ndtr((count + 0.5 - mean) / np.sqrt((mean * (1 + excess)).clip(1e-12)))

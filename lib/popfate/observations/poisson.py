@@ -32,7 +32,7 @@ def log_density(size: float, survey: Survey) -> float:
 
 
 def estimate(size: float, survey: Survey, state: Array) -> float:
-    """Draw the scatter near the value that the count suggests, which is quicker than quadrature."""
+    """Estimate the density by one guided draw of the scatter, which is quicker than quadrature."""
     count, scatter = survey.count, survey.inputs[0]
     if size == 0:
         return -np.inf if count else 0.0
@@ -45,7 +45,7 @@ def estimate(size: float, survey: Survey, state: Array) -> float:
 
 
 def update(size: Size, survey: Survey) -> tuple[float, Size]:
-    """Given both lognormal factors, the size's and the survey's, the Gamma is conjugate."""
+    """Return log p(count), and the size given it. Given the lognormals, its Gamma is conjugate."""
     centre, lognormal, gamma = size
     count, spread, expected = (
         survey.count,

@@ -10,7 +10,7 @@ from popfate.observations.mixture import integrated
 
 # Above this mean, single individuals matter too little to be summed one by one.
 _MANY = 24.0
-_LONGEST_SUM, _NEGLIGIBLE = 200, 1e-7
+_LONGEST_SUM, _NEGLIGIBLE = 200, 1e-7  # a sum stops at this size, or with this chance left
 _IMPOSSIBLE = -1e4  # a log-probability that stays finite in differences
 
 

@@ -26,7 +26,7 @@ class Surveys:
         fraction: ArrayLike = 1.0,
         series: Array | None = None,
     ) -> "Surveys":
-        """From flat columns, or with `count` as series by time. NaN means not surveyed."""
+        """Build them from flat columns, or with `count` as series by time. NaN is not surveyed."""
         counts = np.atleast_2d(np.asarray(count, dtype=float))
         labels = np.arange(len(counts))[:, None] if series is None else series
         try:
@@ -48,14 +48,14 @@ class Surveys:
         return cls(numbers[order], times[order], counts[order], fractions[order].astype(float))
 
     def with_repeats_pooled(self) -> "Surveys":
-        """Repeated surveys at one time become one, of their summed count and fraction."""
+        """Merge repeated surveys at one time into one, of their summed count and fraction."""
         first = np.flatnonzero(np.r_[True, (np.diff(self.time) != 0) | (np.diff(self.series) != 0)])
         pooled = (np.add.reduceat(column, first) for column in (self.count, self.fraction))
         return Surveys(self.series[first], self.time[first], *pooled)
 
     @property
     def bounds(self) -> Array:
-        """Series s is rows `bounds[s]` up to `bounds[s + 1]`."""
+        """The first row of each series, and then the end of the last."""
         return np.searchsorted(self.series, np.arange(self.series[-1] + 2))
 
     @property
