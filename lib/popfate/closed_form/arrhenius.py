@@ -72,7 +72,7 @@ class PerTemperature(NamedTuple):
 
 
 def _flat_priors(experiments: Experiments, likelihood: str) -> dict[str, Uniform]:
-    """For the thesis's designs: r from 0.01 to 20 per day, and K from 100 to 10 million."""
+    """Make the flat priors. In the thesis's designs r is 0.01 to 20 a day, and K 100 to 1e7."""
     duration, log_n0 = experiments.surveys.time.max(), np.log(experiments.n0)
     priors = {
         "log_r": Uniform(np.log(0.15 / duration), np.log(300 / duration)),
@@ -93,7 +93,7 @@ def _rates(values: Values, warmer: Array) -> Array:
 
 
 def _peaks(density: LogDensity, priors: dict[str, Uniform], data: Data) -> Modes:
-    """From the best of a few rates, with K at the mean size of each data set's last surveys."""
+    """Find the modes, from the best of a few rates, with K at the mean of the last surveys."""
     last = data.rows[1:] - 1
     sizes = np.add.reduceat((data.counts[last] + 0.5) / data.fraction[last], data.series[:-1])
     guesses = _GUESSES | {
@@ -193,9 +193,9 @@ def _maximum_likelihood(
 ) -> tuple[Array, Array]:
     peaks = _peaks(lambda points, which: likelihood(data, model.rates(points), which), priors, data)
     values, z = model.quantities(peaks.point), peaks.point[:, :2]
-    found = peaks.converged & (np.abs(z) < _AT_BOUND).all(axis=1)
+    interior = peaks.converged & (np.abs(z) < _AT_BOUND).all(axis=1)
     stretch = np.column_stack([priors["log_r"].slope(z[:, 0]), priors["log_K"].slope(z[:, 1])])
-    means = np.where(found[:, None], np.column_stack([values["log_r"], values["log_K"]]), np.nan)
+    means = np.where(interior[:, None], np.column_stack([values["log_r"], values["log_K"]]), np.nan)
     return means, peaks.covariance[:, :2, :2] * stretch[:, :, None] * stretch[:, None]
 
 
@@ -207,7 +207,7 @@ def direct(
     effective_size: int,
     random: np.random.Generator,
 ) -> tuple[RateModel, list[Posterior]]:
-    """One posterior per experiment, with r and K at its warmest temperature."""
+    """Fit all temperatures at once: a posterior per experiment, with r and K at the warmest."""
     function, observation = LIKELIHOODS[likelihood]
     dataset, group = np.divmod(experiments.jars, experiments.celsius.size)
     data = prepare(

@@ -15,7 +15,7 @@ OfSeries = Callable[[Data, int, Array], float]
 
 
 def over_points(of_series: OfSeries, data: Data, rates: Array, datasets: Array) -> Array:
-    """As a `Likelihood` gives them."""
+    """Sum `of_series` over each data set's series, giving log-likelihoods as data set by point."""
     out = np.zeros(rates.shape[:2])
     _all(Constant(of_series), data, rates, datasets, rates.shape[1] < LANES / 2, out)
     return out
@@ -25,7 +25,7 @@ def over_points(of_series: OfSeries, data: Data, rates: Array, datasets: Array) 
 def _all(
     of_series: OfSeries, data: Data, rates: Array, datasets: Array, few: bool, out: Array
 ) -> None:
-    """Lanes share a data set, whose surveys are then read once; unless its points are `few`."""
+    """Fill `out`. Lanes share a data set, to read its surveys once, unless its points are `few`."""
     count, points = out.shape
     for i in range(0, count, LANES if few else 1):
         for first in range(0, points, 1 if few else LANES):

@@ -54,7 +54,7 @@ def prepare(
     dataset: Array | None = None,
     group: Array | None = None,
 ) -> Data:
-    """`dataset` (never decreasing) and `group` number each series; by default all are 0."""
+    """Lay out surveys. `dataset` (never decreasing) and `group` number each series, or are 0."""
     require_choice("observation", observation, OBSERVATIONS)
     if observation in ("poisson", "binomial") and (surveys.count % 1).any():
         raise InputError(f"Counts must be whole numbers under {observation} surveys.")

@@ -14,8 +14,8 @@ from popfate.jit import kernel
 from popfate.models.birth_death import MAX_SIZE
 from popfate.models.logistic import BIRTH, BIRTH_SLOPE, DEATH, DEATH_SLOPE
 
-ACCURACY = 1e-6
-_SMALLEST_LEAK = 1e-280
+ACCURACY = 1e-6  # of a log-likelihood: far less than could move a posterior
+_SMALLEST_LEAK = 1e-280  # any smaller would come close to underflow
 # Each survey multiplies the bound by about this much, where the model fits.
 _BOUND_GROWTH = 2.2
 
@@ -30,7 +30,7 @@ class ExactFit(NamedTuple):
 
 
 def exact_likelihood(data: Data, rates: Array, datasets: Array) -> Array:
-    """Most points meet the bound at the first try, which is made without leaving compiled code."""
+    """Return log-likelihoods, as data set by point. Most need only the first, compiled try."""
     _check(data)
     out, unsettled = _first_tries(data, rates, datasets)
     for i, point in np.argwhere(unsettled):
@@ -81,7 +81,9 @@ def _first_tries(data: Data, rates: Array, datasets: Array) -> tuple[Array, Arra
 
 
 def fit_series(data: Data, series: int, table: Table, wide: bool = False) -> ExactFit:
-    """`table(top)` gives birth and death rates at sizes 0 to `top`. `wide` skips a first try."""
+    """Widen a series' windows until its likelihood is accurate. `wide` skips a first try.
+    `table(top)` gives birth and death rates at sizes 0 to `top`.
+    """
     _check(data)
     largest, leak = _first_settings(data, series)
     leak = _smaller(leak) if wide else leak

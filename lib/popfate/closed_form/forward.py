@@ -93,16 +93,16 @@ def _move(
 def _window(
     low: int, p: Array, births: Array, deaths: Array, duration: float, leak: float
 ) -> tuple[int, int]:
-    """A first guess: the square root of the size spreads almost evenly, like a Gaussian."""
+    """Guess the sizes that paths stay between. Their square root spreads almost as a Gaussian."""
     start, stop, depth = np.inf, 0.0, 3 - math.log(leak)
     for i in range(p.size):
         n = low + i
-        room = depth + math.log(p[i]) if p[i] > 0 else -1.0
-        if room < 0:
+        log_excess = depth + math.log(p[i]) if p[i] > 0 else -1.0
+        if log_excess < 0:
             continue
         turnover = (births[n] + deaths[n]) * duration / max(n, 1)
         growth = math.exp(min((births[n] - deaths[n]) * duration / max(n, 1), 1.0))
-        reach = math.sqrt(room * turnover * (1 + growth) / 4)
+        reach = math.sqrt(log_excess * turnover * (1 + growth) / 4)
         centre = math.sqrt(n * growth)
         start = min(start, n, max(centre - reach, 0.0) ** 2)
         stop = max(stop, n, (centre + reach) ** 2)

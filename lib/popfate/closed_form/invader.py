@@ -25,7 +25,7 @@ _SLACK = 1e-12
 
 @dataclass(frozen=True, kw_only=True)
 class InvaderFit:
-    """`priors` may hold r, K and N, and the noise terms environment_sd and survey_sd."""
+    """An invader's known traits. `priors` may hold r, K, N, environment_sd and survey_sd."""
 
     birth: float
     death: float
@@ -39,7 +39,7 @@ class InvaderFit:
         return {"r": growth, "K": self.capacity, "N": self.capacity * self.birth / growth}
 
     def doubting(self, names: str, sd: float) -> Self:
-        """With lognormal priors, median at the given value, on the named traits."""
+        """Return a copy with lognormal priors on the named traits, around their given values."""
         return replace(self, priors={n: LogNormal(self.traits[n], sd) for n in names} | self.priors)
 
     def largest_alpha(self, traits: Mapping[str, Any]) -> Any:
@@ -99,8 +99,9 @@ class InvaderFit:
         near: list[Posterior] | None = None,
         resolution: int = 512,
     ) -> list[Posterior]:
-        """By quadrature, with all else at its prior's median. A slow likelihood should be given
-        posteriors `near` the answer, from a fast one."""
+        """Find the posteriors of growth by quadrature, with all else at its prior's median. A slow
+        likelihood should be given posteriors `near` the answer, from a fast one.
+        """
         density, bounds = self.log_density(data, likelihood), self.growth_range
 
         def of_growth(points: Array, datasets: Array) -> Array:
@@ -114,7 +115,7 @@ class InvaderFit:
         return integrate(of_growth, guess, bounds, nodes=9, resolution=resolution)
 
     def first_guess(self, data: Data, likelihood: Likelihood) -> tuple[Array, Array]:
-        """Each data set's rough posterior mean and covariance."""
+        """Approximate each data set's posterior mean and covariance."""
         known = self.with_known_traits(data, likelihood, resolution=64)
         centre = np.zeros((len(known), 1 + len(self.priors)))
         covariance = np.tile(np.eye(centre.shape[1]), (len(known), 1, 1))
@@ -130,7 +131,7 @@ class InvaderFit:
         effective_size: int,
         random: np.random.Generator,
     ) -> list[Posterior]:
-        """One per data set, by the fast method that suits the number of parameters."""
+        """Fit each data set, by the fast method that suits the number of parameters."""
         if not self.priors:
             return self.with_known_traits(data, likelihood)
         density, guess = self.log_density(data, likelihood), self.first_guess(data, likelihood)

@@ -16,7 +16,7 @@ from popfate.models.logistic import BIRTH, BIRTH_SLOPE, DEATH, DEATH_SLOPE, ENVI
 _SERIES_BELOW = 0.05
 # Longer steps are split, so that E^4 stays in range; after this many nothing moves any more.
 _LONGEST, _MOST_PIECES = 30.0, 10
-_SMALLEST_MEAN, _LARGEST_MEAN = 1e-100, 1e30
+_SMALLEST_MEAN, _LARGEST_MEAN = 1e-100, 1e30  # so that their cubes stay in range
 
 Row = tuple[float, float, float, float, float]
 

@@ -45,7 +45,7 @@ def _as_printed(data: Data, s: int, coefficients: Array) -> float:
 
 
 def conditioned_likelihood(data: Data, rates: Array, datasets: Array) -> Array:
-    """For Poisson surveys from a known start. Each latent size is kept as a mean and variance."""
+    """Return log-likelihoods of Poisson surveys from a known start, each given those before."""
     return over_points(_conditioned, data, rates, datasets)
 
 

@@ -27,7 +27,7 @@ _STRAYS = 5  # effective draws, which say only that a few landed far higher than
 
 
 def _affordable(rounds: Rounds, draw_rows: float, budget: Budget) -> Rounds:
-    """Shrink all alike, since a proposal gains more from many rounds than from large ones."""
+    """Shrink all rounds alike to fit the budget: many rounds help more than large ones."""
     share = min(budget.sampling_rows / (sum(multiple for multiple, _ in rounds) * draw_rows), 1)
     return tuple((multiple * share, parts) for multiple, parts in rounds)
 
@@ -158,7 +158,7 @@ def approximate_posterior(
 
 
 def _refuse_if_hopeless(problem: Problem, point: np.ndarray) -> None:
-    """Even at its best, the model explodes, or a count lies wholly outside what it can reach."""
+    """Raise an error if, at its best `point`, the model explodes or cannot reach a count."""
     trace, unit = problem.trace(point[None])[0], problem.process.unit
     centre = trace[..., BEFORE][..., 0]
     if (centre > LARGEST / 2).any():

@@ -10,7 +10,7 @@ SAMPLERS = ("auto", "ensemble", "metropolis")
 
 @dataclass(frozen=True)
 class Budget:
-    """Work is counted in draws and events. Unlike time, that gives one answer on every machine."""
+    """Limits on work, in draws and events. Unlike time, they give one answer on every machine."""
 
     effective_size: int = 1000  # draws, which put a 95% interval's ends within 0.1 sd
     events: float = 2.2e8  # for the unbiased likelihood: some 30 million take a second
@@ -49,7 +49,7 @@ class Budget:
     cheap_row: float = 1500  # events; below this the exact likelihood beats any particles
     same_likelihood: float = 2e-3  # in log: a wider box that changes less was not needed
     particle_noise: float = 0.4  # variance of their log-likelihood; more noise saves little
-    fewest_particles: int = 8
+    fewest_particles: int = 8  # however little noise the trial shows, as it is itself noisy
     most_particles: int = 20_000  # past this they take longer than any budget allows
     uneven: float = 0.12  # effective draws per draw; below this the posterior is sampled again
     guard: float = 0.1  # share of draws that ignore the filter's weights, in case of light tails

@@ -190,7 +190,7 @@ def _resampled(
     most: int,
     random: np.random.Generator,
 ) -> tuple[Posterior, Present] | None:
-    """Importance sampling stays right when its likelihood is only unbiased (Tran et al. 2013)."""
+    """Sample afresh by importance, with the unbiased likelihood throughout (Tran et al. 2013)."""
     sizes: dict[bytes, Array] = {}
 
     def density(points: Array, _: Array) -> Array:

@@ -38,7 +38,7 @@ class Site(NamedTuple):
 
 
 class Ensemble:
-    """One path meets the same periods at every site.
+    """Draws of one model, ready to simulate. One path meets the same periods at every site.
 
     `fitted` is None if sites are alike. Otherwise it has the edges of the periods that were fitted,
     and their effects as path by period by species.

@@ -27,7 +27,7 @@ _NOTICED = 0.05  # the weight from which a model's failure to converge could mov
 
 @dataclass(frozen=True)
 class Fit:
-    """It never changes, and holds no random generator: what draws at random is given one."""
+    """Weighted models and their posteriors. It never changes, and holds no random generator."""
 
     parts: list[Part]
     log_evidence: float
@@ -51,13 +51,13 @@ class Fit:
 
     @property
     def names(self) -> list[str]:
-        """Of the parameters, those of the likeliest models first."""
+        """The parameters' names, those of the likeliest models first."""
         ranked = sorted(self.parts, key=lambda part: -part.weight)
         return list(dict.fromkeys(name for part in ranked for name in part.values))
 
     @property
     def models(self) -> dict[str, Model]:
-        """As they were fitted, the likeliest first. Of two parts, that whose series differ."""
+        """The models as fitted, the likeliest first. Of two parts, that whose series differ."""
         ranked = dict.fromkeys(sorted(self.weights, key=lambda name: -self.weights[name]))
         for part in sorted(self.parts, key=lambda one: isinstance(one.problem, PooledProblem)):
             ranked[part.problem.model.name] = part.problem.model
@@ -65,7 +65,7 @@ class Fit:
 
     @property
     def species(self) -> list[str]:
-        """By the table's names, where it has a count of each."""
+        """The species' names: the table's, where it has a count of each."""
         model = self.best.problem.model
         return list(self.counts.kinds if model.plainly_counted else model.species)
 

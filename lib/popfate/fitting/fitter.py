@@ -62,7 +62,7 @@ class Fitter:
         }
 
     def _with_pooling(self, alike: list[Problem], budget: Budget) -> list[Problem]:
-        """`auto` weighs each model with its series alike against it with its series differing."""
+        """List the problems to weigh: with series alike, differing, or under `auto` both."""
         counts, plain = alike[0].counts, budget.likelihood in ("exact", "published")
         if self.pool == "partial" and plain:
             raise InputError(f"--pool partial cannot take --likelihood {budget.likelihood}.")
@@ -92,6 +92,6 @@ class Fitter:
 
 
 def _without_spreads(problem: Problem) -> Problem:
-    """Where series are alike, priors on how they differ would only be drawn and never used."""
+    """Drop the priors on how series differ, which are never used where series are alike."""
     unused = dict.fromkeys(problem.model.priors.keys() & set(SPREADS), 0)
     return Problem(problem.model.given(**unused), problem.counts) if unused else problem

@@ -27,7 +27,7 @@ _CALENDAR = (1000, 3000)  # times in this range, in years, are dates and not age
 
 
 class Problem:
-    """A point is a draw of the model's free parameters, in the coordinates of its `space`.
+    """A model with its counts. A point is a draw of its free parameters, in its `space`.
 
     If sizes are not `process.whole`, they are densities: their unit is free, and none dies out.
     """

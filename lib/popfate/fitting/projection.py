@@ -23,7 +23,7 @@ _NO_PLAN = pd.DataFrame({"series": [], "time": []})
 
 
 class Paths(NamedTuple):
-    """Of one series. A path with the same number in another series has the same parameters."""
+    """One series' future. The path with the same number in another has the same parameters."""
 
     times: Array
     sizes: Array  # path by time by compartment; a counter has the events since the time before
@@ -140,7 +140,7 @@ class _Start:
 
 
 def affordable_share(counts: Counts, duration: float) -> float:
-    """Of the usual number of paths, where each has to go on for thousands of gaps."""
+    """Return the share of the usual paths to run, which falls if they last over 500 gaps."""
     return float(np.clip(500 * counts.scales["gap"] / max(duration, 1e-300), 0.1, 1))
 
 

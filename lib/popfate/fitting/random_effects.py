@@ -59,7 +59,7 @@ def pooled(alike: Problem, shocks: bool) -> "PooledProblem":
 
 
 class PooledProblem(Problem):
-    """A point holds the parameters; a complete one goes on with the shared and the own effects."""
+    """A problem whose series differ. A complete point goes on with shared and own effects."""
 
     alike: Problem
 
@@ -100,7 +100,7 @@ class PooledProblem(Problem):
         )
 
     def density(self, points: Array, _problems: Array | None = None) -> Array:
-        """Of the parameters alone, with the effects integrated out; or given complete points."""
+        """Return the log posterior, with the effects integrated out unless points are complete."""
         if points.shape[-1] > len(self.space.names):
             return super().density(points)
         flat = points.reshape(points.shape[0] * points.shape[1], points.shape[2])
@@ -137,8 +137,7 @@ class PooledProblem(Problem):
     def _integrate(
         self, points: Array, noise: Array | None = None, kept: int | None = None
     ) -> tuple[Array, Array]:
-        """Log-likelihoods; and the likeliest effects of the first `kept` points, or draws of
-        them."""
+        """Return log-likelihoods, and the first `kept` points' effects: the likeliest, or draws."""
         values, (centre, line) = super().values(points), self._guide
         log_likelihood, effects = (
             np.empty(len(points)),

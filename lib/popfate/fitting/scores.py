@@ -8,8 +8,7 @@ from popfate.fitting.sizes import LEVELS
 
 
 def score(quantiles: Array, seen: Array, unit: float = 1.0) -> Array:
-    """Twice the pinball loss on log(count + unit), over the levels on the first axis. Less is
-    better."""
+    """Return twice the mean pinball loss on log(count + unit). Levels are the first axis."""
     miss = np.log(seen + unit) - np.log(quantiles + unit)
     return 2 * np.moveaxis(miss, 0, -1) @ np.array(LEVELS) / len(LEVELS) - 2 * miss.clip(
         max=0
@@ -35,6 +34,6 @@ def random_walk(
     freedom = max(steps.size - drift, 1)
     variance = ((steps - trend * gaps) ** 2 / gaps).sum() / freedom
     spread = np.sqrt(variance * waits * (1 + drift * waits / gaps.sum()))
-    found = logs[-1] + trend * waits + np.outer(stdtrit(freedom, LEVELS), spread)
-    found = (np.exp(found.clip(max=100)) - (unit or 1)).clip(0)
-    return found if unit else found.round()
+    log_quantiles = logs[-1] + trend * waits + np.outer(stdtrit(freedom, LEVELS), spread)
+    counts = (np.exp(log_quantiles.clip(max=100)) - (unit or 1)).clip(0)
+    return counts if unit else counts.round()

@@ -14,7 +14,7 @@ _MOST_GENERATIONS = 100  # between two surveys; more would be a slip of units
 
 
 def screened(problem: Problem) -> Problem:
-    """Check it at the middle of the priors, and return it."""
+    """Check a problem at the middle of its priors, and return it."""
     model, values = problem.model, problem.typical
     for name in model.parameters.keys() & values.keys():
         least = 0 if name in SPECIAL and name in model.derived else None
@@ -82,7 +82,7 @@ def _check_generations(problem: Problem, length: float, females: float) -> None:
 
 
 def _check_returns(problem: Problem) -> None:
-    """A species that is known to be gone can come back only by an event that needs none of it."""
+    """Refuse a count of a species that was known to be gone, if no event can bring it back."""
     model, panel, species = problem.model, problem.panel, problem.process.species
     if model.has("share_detected") or model.columns or problem.process.timed:
         return

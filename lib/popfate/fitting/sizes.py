@@ -10,8 +10,9 @@ LEVELS = [0.025, 0.25, 0.5, 0.75, 0.975]
 
 
 def draw_sizes(moments: Array, whole: bool, random: np.random.Generator) -> Array:
-    """`moments` has a `Size` on its last axis. Whole sizes are negative binomial around the
-    lognormal, or a rounded Gamma where that would be too wide."""
+    """Draw from each `Size` on the last axis of `moments`. Whole sizes are negative binomial
+    around the lognormal, or a rounded Gamma where that would be too wide.
+    """
     centre, lognormal, gamma = np.moveaxis(np.nan_to_num(moments), -1, 0)
     mean = (centre * random.lognormal(0, np.sqrt(lognormal))).clip(1e-100, LARGEST)
     if not whole:

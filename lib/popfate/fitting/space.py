@@ -30,14 +30,14 @@ _KINDS: dict[str, Any] = {
 
 
 class Space(Protocol):
-    """Points have their coordinates on the last axis."""
+    """The coordinates of a fit. Points have them on the last axis."""
 
     @property
     def names(self) -> list[str]: ...
 
     @property
     def bounds(self) -> tuple[float, float] | None:
-        """Of the only coordinate, if its posterior has one peak and can be found by quadrature."""
+        """The only coordinate's range, if its posterior has one peak and suits quadrature."""
 
     def quantities(self, points: Array) -> dict[str, Array]: ...
 

@@ -178,8 +178,8 @@ def _with_covariates(model: Model, counts: Counts) -> Model:
     if model.discrete:
         means = model.source["next"]
         length = "generation_time" if model.has("generation_time") else 1
-        pushed = {n: f"({means[n]}) * exp({length} * ({total}))" for n, total in sums.items()}
-        return model.extended(parameters=priors, next=pushed)
+        scaled = {n: f"({means[n]}) * exp({length} * ({total}))" for n, total in sums.items()}
+        return model.extended(parameters=priors, next=scaled)
     events = {
         f"{word} of {species} by {' and '.join(headers)}": {
             "change": {species: sign},

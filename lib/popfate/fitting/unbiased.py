@@ -26,7 +26,7 @@ class Unbiased(NamedTuple):
 def choose(
     problem: Problem, pilot: Array, affordable: float, budget: Budget, random: np.random.Generator
 ) -> Unbiased | None:
-    """Try both on the typical points in `pilot`. One draw may cost up to `affordable` events."""
+    """Pick the cheaper likelihood at the `pilot` points, if a draw's events are `affordable`."""
     if budget.likelihood == "exact":
         return (
             _exact(problem, pilot, affordable, budget, random)

@@ -15,7 +15,7 @@ _HOTTEST, _COLDEST = 1.0, 1e-3
 def anneal(
     log_density: LogDensity, start: Array, steps: int, random: np.random.Generator
 ) -> tuple[Array, Array]:
-    """Each problem's best point and its value. `start` is problem by parameter."""
+    """Search for each problem's best point and its value. `start` is problem by parameter."""
     problems, point = np.arange(len(start)), start.copy()
     value = evaluate(log_density, point[:, None], problems)[:, 0]
     best_point, best = point.copy(), value.copy()

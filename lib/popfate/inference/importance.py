@@ -17,10 +17,10 @@ from popfate.lanes.code import LANES
 from popfate.lanes.kernels import Constant, Kernel
 from popfate.lanes.primitives import LANE, local
 
-_FREEDOM = 7
+_FREEDOM = 7  # of Student's t, whose tails must be heavier than the posterior's
 # Draws per round, as multiples of the effective size wanted, and components proposing them.
 _ROUNDS = ((0.6, 1), (1.8, 1), (2.5, 4), (4, 4), (8, 6), (16, 6), (32, 8), (64, 8))
-_MOST_POINTS_PER_CALL = 200_000
+_MOST_POINTS_PER_CALL = 200_000  # of the density, which bounds memory
 # In a mixture, the first component is this much wider than the draws, which under-sample tails.
 _GUARD = 1.5
 
@@ -41,7 +41,7 @@ def sample_importance(
     random: np.random.Generator,
     rounds: Sequence[tuple[float, int]] = _ROUNDS,
 ) -> list[Posterior]:
-    """One posterior per row of `centre`, each with at least `effective_size` or flagged."""
+    """Sample a posterior per row of `centre`, flagging any that falls short of `effective_size`."""
     results: dict[int, Posterior] = {}
     active = np.arange(len(centre))
     mixture = _Mixture(centre[:, None], _root(covariance)[:, None])
@@ -58,9 +58,11 @@ def sample_importance(
         last = number == len(rounds) - 1
         done = (reached >= effective_size) | last
         for i in np.flatnonzero(done):
-            found = _posterior(points[i], weights[i], reached[i], effective_size)
+            sampled = _posterior(points[i], weights[i], reached[i], effective_size)
             total = log_weights[i].max() - math.log(max(weights[i].max(), 1e-300) * each)
-            results[active[i]] = replace(found, log_evidence=total - _log_constant(centre.shape[1]))
+            results[active[i]] = replace(
+                sampled, log_evidence=total - _log_constant(centre.shape[1])
+            )
         active, going = active[~done], ~done
         if not active.size:
             break
@@ -71,7 +73,7 @@ def sample_importance(
 
 
 def _log_constant(size: int) -> float:
-    """Of Student's t in that many dimensions, which `_components` leaves out."""
+    """Return the log normalising constant of Student's t, which `_components` leaves out."""
     gammas = math.lgamma((_FREEDOM + size) / 2) - math.lgamma(_FREEDOM / 2)
     return gammas - size / 2 * math.log(_FREEDOM * math.pi)
 
@@ -92,7 +94,7 @@ def _root(covariance: Array) -> Array:
 
 
 def _draw(mixture: _Mixture, each: int, random: np.random.Generator) -> Array:
-    """Problem by parameter by point: NumPy is slow along a short last axis."""
+    """Draw proposals, as problem by parameter by point: NumPy is slow along a short last axis."""
     problems, components, size = mixture.centre.shape
     standard = random.standard_normal((problems, components, size, each))
     standard *= np.sqrt(_FREEDOM / random.chisquare(_FREEDOM, (problems, components, 1, each)))
@@ -134,10 +136,10 @@ def _weigh(
                         for j in range(i + 1):
                             standard += inverse[p, c, i, j] * offsets[j]
                         distance += standard**2
-                    height = (
+                    log_t = (
                         -(_FREEDOM + size) / 2 * math.log(1 + distance / _FREEDOM) - volume[p, c]
                     )
-                    shares[p, c, point], highest = height, max(highest, height)
+                    shares[p, c, point], highest = log_t, max(highest, log_t)
                 for c in range(components):
                     shares[p, c, point] = math.exp(shares[p, c, point] - highest)
                     added += shares[p, c, point]
@@ -173,7 +175,7 @@ def _tempered(log_weights: Array, least: int) -> Array:
 
 
 def _moments(points: Array, weights: Array, fallback: Array) -> tuple[Array, Array]:
-    """For weights as problem by component by point. Few draws lean on `fallback`'s covariance."""
+    """Return each component's weighted mean and covariance. Few draws lean on `fallback`."""
     weights = (weights + 1e-300) / (weights + 1e-300).sum(axis=-1, keepdims=True)
     centre = weights @ points.swapaxes(1, 2)
     offsets = points[:, None] - centre[..., None]
@@ -185,7 +187,7 @@ def _moments(points: Array, weights: Array, fallback: Array) -> tuple[Array, Arr
 def _refit(
     before: _Mixture, points: Array, weights: Array, components: int, random: np.random.Generator
 ) -> _Mixture:
-    """One component over the whole posterior, to guard the tails; the rest by a few EM steps."""
+    """Refit the proposal: one wide component to guard the tails, and the rest by a few EM steps."""
     previous = before.root[:, :1] @ before.root[:, :1].swapaxes(-1, -2)
     centre, covariance = _moments(points, weights[:, None], previous / 4)
     if components == 1:

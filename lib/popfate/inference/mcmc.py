@@ -8,10 +8,10 @@ from popfate.errors import InputError, require_choice
 from popfate.inference.posterior import LogDensity, Posterior, evaluate
 
 MOVES = ("ensemble", "metropolis")
-_WALKERS, _FIRST_STEPS = 32, 250
+_WALKERS, _FIRST_STEPS = 32, 250  # the chains then double in length until they pass
 # emcee's own rule: a chain shorter than this many autocorrelation times cannot measure them.
 _TIMES_NEEDED = 50
-_MAX_R_HAT = 1.05
+_MAX_R_HAT = 1.05  # Gelman and Rubin's ratio, above which chains have not mixed
 
 
 def sample_mcmc(

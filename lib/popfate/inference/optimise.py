@@ -12,11 +12,11 @@ import numpy as np
 from popfate.arrays import Array
 from popfate.inference.posterior import LogDensity, evaluate
 
-_MAX_STEPS = 100
+_MAX_STEPS = 100  # a backstop: near a peak, Newton's method needs only a few
 # Where Newton's step disappoints, other lengths are tried, and damped steps that turn uphill.
 _LENGTHS = np.array([1.0, 2.0, 0.5, 0.1, 1.0, 1.0, 1.0, 1.0, 1.0])
 _DAMPING = np.array([0.0, 0.0, 0.0, 0.0, 0.01, 0.3, 5.0, 100.0, 1e4])
-_LONGEST_STEP = 3.0
+_LONGEST_STEP = 3.0  # in any parameter: a quadratic says little from further away
 
 
 class Modes(NamedTuple):
@@ -27,7 +27,7 @@ class Modes(NamedTuple):
 
 
 def find_modes(log_density: LogDensity, start: Array, tolerance: float = 1e-6) -> Modes:
-    """From `start`, problem by parameter. Parameters should vary on a scale of about 1 or less."""
+    """Climb from `start`, problem by parameter. Parameters should vary on a scale of 1 or less."""
     count, size = start.shape
     point, spacing = start.astype(float), np.full(start.shape, 1e-4)
     value, converged = np.full(count, -np.inf), np.zeros(count, dtype=bool)
@@ -71,7 +71,7 @@ def find_modes(log_density: LogDensity, start: Array, tolerance: float = 1e-6) -
 
 
 def climb(log_density: LogDensity, start: Array, covariance: Array, hopeless: float) -> Modes:
-    """To one mode of a density that is costly or slightly rough, with a standard normal prior.
+    """Find one mode of a density that is costly or slightly noisy, with a standard normal prior.
 
     Differences are taken most of an sd apart. It gives up on a peak far below `hopeless`.
     """

@@ -67,7 +67,7 @@ class Posterior:
         return np.interp(np.asarray(levels), np.cumsum(weights) - weights / 2, values[order])
 
     def summarise(self, values: Array, *, median: bool = False) -> Estimate:
-        """Of a quantity given at each draw: its mean (or median) and equal-tailed interval."""
+        """Give the mean (or median) and equal-tailed interval of a quantity known at each draw."""
         mean = float(self.weights @ values)
         sd = float(np.sqrt(self.weights @ (values - mean) ** 2))
         # The i-th of n random draws has i / (n + 1) of the posterior below it, not (i - 1/2) / n.
@@ -76,7 +76,7 @@ class Posterior:
         return Estimate(middle if median else mean, sd, lower, upper)
 
     def resample(self, size: int, random: np.random.Generator) -> Array:
-        """Equally weighted draws."""
+        """Return `size` equally weighted draws."""
         return self.draws[resampled(self.weights, size, random)]
 
 
@@ -94,6 +94,6 @@ def evaluate(log_density: LogDensity, points: Array, problems: Array) -> Array:
 
 
 def summary_of(draws: Array, *, median: bool = True) -> Estimate:
-    """Of equally weighted draws."""
+    """Give the median (or mean), sd and 95% interval of equally weighted draws."""
     lower, middle, upper = np.quantile(draws, [0.025, 0.5, 0.975]).tolist()
     return Estimate(middle if median else float(draws.mean()), float(draws.std()), lower, upper)

@@ -34,7 +34,7 @@ class LogNormal:
 
     @classmethod
     def spanning(cls, lower: float, upper: float) -> "LogNormal":
-        """With 95% of its mass between the two."""
+        """Make the lognormal that has 95% of its mass between the two."""
         return cls(math.sqrt(lower * upper), math.log(upper / lower) / (2 * 1.96))
 
     def value(self, z: Array) -> Array:
@@ -55,7 +55,7 @@ class Johnson:
 
 @dataclass(frozen=True)
 class LogitNormal:
-    """For a share, between 0 and 1."""
+    """A prior for a share between 0 and 1, whose log odds are normal."""
 
     median: float
     sd: float  # of the log odds
@@ -84,12 +84,12 @@ class Uniform:
         return (self.upper - self.lower) * np.exp(-(z**2) / 2) / math.sqrt(2 * math.pi)
 
     def z(self, value: Array) -> Array:
-        """For a first guess, which is kept off the bounds."""
+        """Map a first guess to the normal scale, keeping it off the bounds."""
         return ndtri(np.clip((value - self.lower) / (self.upper - self.lower), 0.01, 0.99))
 
 
 def no_wider_than_prior(covariance: Array) -> Array:
-    """A flat-topped peak has almost no curvature, but the prior still holds it in."""
+    """Cap variances at the prior's 1, which holds in a peak that has almost no curvature."""
     spreads, axes = np.linalg.eigh(covariance)
     return (axes * spreads.clip(1e-18, 1)[..., None, :]) @ axes.swapaxes(-1, -2)
 

@@ -11,7 +11,7 @@ from popfate.inference.posterior import LogDensity, Posterior, evaluate
 _DEPTH = 11.0
 # The most that dropping every other node may move the cumulative distribution.
 _ACCURACY = 5e-3
-_MAX_ZOOMS, _MAX_DOUBLINGS = 25, 5
+_MAX_ZOOMS, _MAX_DOUBLINGS = 25, 5  # backstops, after which a posterior is flagged
 
 
 def integrate(
@@ -22,12 +22,12 @@ def integrate(
     nodes: int = 17,
     resolution: int = 512,
 ) -> list[Posterior]:
-    """One posterior per row of `guess`, a first range (lower, upper) that moves as needed.
+    """Find a posterior per row of `guess`, a first range (lower, upper) that moves as needed.
 
     The effective size is the number of random draws whose error would match that of half the
     nodes, so it errs low.
     """
-    ranges, values, found = _find_ranges(log_density, guess, bounds, nodes)
+    ranges, values, bracketed = _find_ranges(log_density, guess, bounds, nodes)
     fine = (np.arange(resolution) + 0.5) / resolution
     weights, error = np.empty((len(guess), resolution)), np.empty(len(guess))
     active = np.arange(len(guess))
@@ -35,15 +35,15 @@ def integrate(
         weights[active] = _interpolate(values, fine)
         drift = np.cumsum(weights[active] - _interpolate(values[:, ::2], fine), axis=1)
         error[active] = np.abs(drift).max(axis=1)
-        rough = error[active] > _ACCURACY
-        active, values = active[rough], values[rough]
+        inexact = error[active] > _ACCURACY
+        active, values = active[inexact], values[inexact]
         if not active.size or doubling == _MAX_DOUBLINGS:
             break
         between = np.linspace(0, 1, 2 * values.shape[1] - 1)[1::2]
         added = evaluate(log_density, _points(ranges[active], between), active)
         values = np.insert(values, np.arange(1, values.shape[1]), added, axis=1)
     problems = np.select(
-        [~found, error > _ACCURACY],
+        [~bracketed, error > _ACCURACY],
         [
             "quadrature did not find the posterior's range",
             "the density is too rough for quadrature",
@@ -63,7 +63,7 @@ def _find_ranges(
     log_density: LogDensity, guess: Array, bounds: tuple[float, float], nodes: int
 ) -> tuple[Array, Array, Array]:
     ranges, values = np.clip(guess, *bounds), np.empty((len(guess), nodes))
-    found, active = np.zeros(len(guess), dtype=bool), np.arange(len(guess))
+    bracketed, active = np.zeros(len(guess), dtype=bool), np.arange(len(guess))
     for zoom in range(_MAX_ZOOMS):
         points = _points(ranges[active], np.linspace(0, 1, nodes))
         values[active] = now = evaluate(log_density, points, active)
@@ -72,7 +72,7 @@ def _find_ranges(
         (lower, upper), step = ranges[active].T, np.diff(ranges[active])[:, 0] / (nodes - 1)
         open_below, open_above = high[:, 0] & (lower > bounds[0]), high[:, -1] & (upper < bounds[1])
         settled = ~open_below & ~open_above & (last - first + 2 >= nodes / 2)
-        found[active] = settled & np.isfinite(now.max(axis=1))
+        bracketed[active] = settled & np.isfinite(now.max(axis=1))
         # A range that must grow keeps its other end, or it would creep along at one width.
         first, last = np.where(open_above, 0, first), np.where(open_below, nodes - 1, last)
         moved = np.column_stack(
@@ -85,7 +85,7 @@ def _find_ranges(
         if not active.size or zoom == _MAX_ZOOMS - 1:
             break
         ranges[active] = np.clip(moved[~settled], *bounds)
-    return ranges, values, found
+    return ranges, values, bracketed
 
 
 @cache

@@ -38,8 +38,8 @@ class Regression(NamedTuple):
         return Estimate(value, sd, value - reach, value + reach)
 
     def p_value(self, power: int) -> float:
-        found = self.term(power)
-        return 2 * float(stdtr(self._spread()[1], -abs(found.estimate) / found.sd))
+        term = self.term(power)
+        return 2 * float(stdtr(self._spread()[1], -abs(term.estimate) / term.sd))
 
     def at(self, x: float) -> tuple[float, float]:
         """The curve at `x`, and its standard error."""
@@ -57,7 +57,7 @@ class Regression(NamedTuple):
 def regress(
     x: Array, y: Array, sd: Array | float = 1.0, *, degree: int = 1, errors_known: bool = False
 ) -> Regression | None:
-    """Of the finite points; None if they are too few.
+    """Fit a polynomial to the finite points; None if they are too few.
 
     Unless `errors_known`, `sd` sets only the weights, and the scatter sets the errors.
     """

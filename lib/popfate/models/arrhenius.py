@@ -19,7 +19,7 @@ def inverse_energy(celsius: ArrayLike) -> Array:
 
 
 def warming(celsius: ArrayLike, reference: float) -> Array:
-    """A rate with activation energy E is exp(E times this) of its value at `reference`."""
+    """Return x, such that a rate with activation energy E is exp(E x) of that at `reference`."""
     return inverse_energy(reference) - inverse_energy(celsius)
 
 
@@ -50,7 +50,7 @@ class Arrhenius:
         self.at(self.reference)
 
     def at(self, celsius: float) -> Logistic:
-        """In the cold, crowding weakens and births stop above `ceiling`."""
+        """Return the rates at a temperature. In the cold, births stop above `ceiling`."""
         x = warming(require_number("temperature", celsius, above=-ZERO_CELSIUS), self.reference)
         on_capacity = self.energy if self.capacity_energy is None else self.capacity_energy
         speed, crowding = np.exp([self.energy * x, on_capacity * x]).tolist()

@@ -40,7 +40,7 @@ def reweighed(models: Sequence[Model], situations: Collection[str]) -> list[Mode
 
 
 def _in_situations(entry: Mapping[str, Any], situations: Collection[str]) -> dict[str, Any]:
-    """A key of `when` is one situation, or several joined by "and"."""
+    """Apply an entry's `when`, whose keys are each a situation, or several joined by "and"."""
     own = {key: value for key, value in entry.items() if key not in ("from", "when")}
     cases = entry.get("when", {}).items()
     return _merged(own, *(new for key, new in cases if set(key.split(" and ")) <= set(situations)))

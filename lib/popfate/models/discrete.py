@@ -65,7 +65,7 @@ class CompetitionMap:
         replicates: int = 1,
         seed: Seed = None,
     ) -> Array:
-        """Sizes, replicate by generation (from 0) by species.
+        """Simulate sizes, as replicate by generation (from 0) by species.
 
         `offspring` is "mean", "rounded" (to whole animals) or "poisson".
         """

@@ -13,7 +13,7 @@ from popfate.errors import InputError
 from popfate.io.files import PathLike
 
 CATALOGUE = Path(__file__).parent / "catalogue"
-_MAX_BYTES = 100_000
+_MAX_BYTES = 100_000  # far more than any model needs, so a larger file is a mistake
 
 
 class _TextLoader(yaml.BaseLoader):
@@ -70,7 +70,7 @@ def as_yaml(source: Mapping[str, Any]) -> str:
 
 
 def _plain(value: Any) -> Any:
-    """Numbers that were read as text lose their quotes, where that leaves their text as it was."""
+    """Make a value plain for YAML. Numbers lose their quotes, if that keeps their text."""
     if isinstance(value, Mapping):
         return {str(key): _plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

@@ -36,7 +36,7 @@ _NUMPY: dict[str, Callable[..., Any]] = {
 
 
 def parse(text: object, where: str) -> Formula:
-    """`where` names the formula in messages."""
+    """Read a number or a formula into a checked tree. `where` names it in messages."""
     if isinstance(text, bool) or not isinstance(text, str | int | float | np.number):
         raise InputError(f"{where} must be a number or a formula.")
     if not isinstance(text, str):
@@ -53,7 +53,7 @@ def _parsed(text: str, where: str) -> Formula:
         raise refusal
     # Numbered stand-ins let a parameter be called lambda, and keep Python from respelling one.
     names = {name: f"v{i}" for i, name in enumerate(dict.fromkeys(NAME.findall(text)))}
-    plain = " ".join(NAME.sub(lambda found: names[found[0]], text).replace("^", "**").split())
+    plain = " ".join(NAME.sub(lambda name: names[name[0]], text).replace("^", "**").split())
     meaning = {stand_in: name for name, stand_in in names.items()}
 
     def tree(node: ast.expr) -> Formula:
@@ -90,7 +90,7 @@ def _number(value: Any, where: str) -> float:
 
 
 def substituted(formula: Formula, terms: Mapping[str, Formula], where: str) -> Formula:
-    """With each name in `terms` replaced by its formula, and so on until none is left."""
+    """Replace each name in `terms` by its formula, and so on until none is left."""
     operations = 0
 
     def walk(part: Formula, depth: int, open_terms: tuple[str, ...]) -> Formula:
@@ -111,18 +111,18 @@ def substituted(formula: Formula, terms: Mapping[str, Formula], where: str) -> F
 
 
 def names_in(*formulas: Formula) -> list[str]:
-    """In order of first use."""
-    found: dict[str, None] = {}
+    """List the names in the formulas, in order of first use."""
+    names: dict[str, None] = {}
     for formula in formulas:
         if isinstance(formula, tuple):
-            found |= dict.fromkeys(names_in(*formula[1:]))
+            names |= dict.fromkeys(names_in(*formula[1:]))
         elif isinstance(formula, str):
-            found[formula] = None
-    return list(found)
+            names[formula] = None
+    return list(names)
 
 
 def evaluate(formula: Formula, values: Mapping[str, Any]) -> Array:
-    """Over arrays, which broadcast. What is undefined is NaN, with no warning."""
+    """Compute a formula over arrays, which broadcast. What is undefined is NaN, with no warning."""
 
     if not isinstance(formula, tuple):
         return np.asarray(values[formula] if isinstance(formula, str) else formula, dtype=float)

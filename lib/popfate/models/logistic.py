@@ -25,12 +25,12 @@ def coefficients(
     environment: ArrayLike = 0.0,
     survey_sd: ArrayLike = 0.0,
 ) -> Array:
-    """Many models at once, with the columns above on a new last axis."""
+    """Stack the coefficients of many models, with the columns above on a new last axis."""
     columns = (np.maximum(birth, 0.0), birth_slope, death, death_slope, environment, survey_sd)
-    found = np.empty((*np.broadcast_shapes(*map(np.shape, columns)), len(columns)))
+    stacked = np.empty((*np.broadcast_shapes(*map(np.shape, columns)), len(columns)))
     for place, column in enumerate(columns):
-        found[..., place] = column
-    return found
+        stacked[..., place] = column
+    return stacked
 
 
 class LogisticForm(BirthDeath):

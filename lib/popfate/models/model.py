@@ -81,7 +81,7 @@ class Model:
     @classmethod
     @cache
     def named(cls, name: str) -> "Model":
-        """One of the built-in models."""
+        """Return the built-in model of that name."""
         return cls.read(built_in_file(name))
 
     def given(self, **values: Any) -> "Model":
@@ -159,7 +159,7 @@ class Model:
                 )
 
     def _observed(self, source: Mapping[str, Any]) -> list[Observed]:
-        """Without `observe`, each species has its own count."""
+        """Read the entries of `observe`. Without any, each species has its own count."""
         events = () if self.discrete else self.events
         observed = [
             read_observed(name, entry, self.species, events, self._terms)
@@ -180,7 +180,7 @@ class Model:
         return observed
 
     def _offspring(self, source: Mapping[str, Any]) -> dict[str, Any]:
-        """A generation is held as one event for each species, whose rate is its next mean size."""
+        """Turn `next` into one event for each species, whose rate is its next mean size."""
         if not is_null(source.get("events")):
             raise InputError("It has both events and next. Generations overlap, or they do not.")
         means = mapping(source["next"], "next", [*self.species])
@@ -206,13 +206,13 @@ class Model:
 
     @cached_property
     def changes(self) -> Array:
-        """Event by species."""
+        """How much each event changes each size, as event by species."""
         rows = [[e.change.get(name, 0) for name in self.species] for e in self.events.values()]
         return np.array(rows, dtype=float)
 
     @cached_property
     def counted(self) -> Array:
-        """Event by counter: 1 where it counts that event."""
+        """Which events each counter counts, as event by counter."""
         rows = [[name in counter for counter in self.counters] for name in self.events]
         return np.array(rows, dtype=float)
 
@@ -254,7 +254,7 @@ class Model:
 
     @cached_property
     def priors(self) -> dict[str, PriorFormulas]:
-        """Of the free parameters. One that nothing uses, once others are given, is left out."""
+        """The free parameters' priors. One that nothing uses, once others are given, is omitted."""
         wanted = (*self.used, *self.used_by_surveys, *SPECIAL)
         needed = names_in(*(self.derived.get(name, name) for name in wanted))
         return {
@@ -282,7 +282,7 @@ class Model:
 
     @cached_property
     def fixed_values(self) -> dict[str, float]:
-        """For a model that is to be run with no table."""
+        """Every parameter's value, for a run with no table. It is an error if one has none."""
         known = self.values({}, {})
         values = SPECIAL | {name: float(value) for name, value in known.items()}
         needed = (*self.used, *self.used_by_surveys, *SPECIAL)
@@ -307,7 +307,7 @@ class Model:
         )
 
     def rates(self, sizes: Array, values: Mapping[str, Any]) -> Array:
-        """Species are on the last axis of `sizes`, and events on that of the result."""
+        """Compute the rates, with events on the last axis. `sizes` has the species on its last."""
         known = {**values, **dict(zip(self.species, np.moveaxis(sizes, -1, 0), strict=True))}
         rates = []
         for (name, event), change in zip(self.events.items(), self.changes, strict=True):
@@ -324,7 +324,7 @@ class Model:
         return np.stack(np.broadcast_arrays(*rates), axis=-1)
 
     def growth_per_head(self, sizes: Array, values: Mapping[str, Any]) -> Array:
-        """Per unit time, with species on the last axis. Unlike `rates`, it lets sizes be tiny."""
+        """Compute growth per head and unit time, by species. Unlike `rates`, sizes may be tiny."""
         known = SPECIAL | {
             **values,
             **dict(zip(self.species, np.moveaxis(sizes, -1, 0), strict=True)),
@@ -346,7 +346,7 @@ class Model:
         return evaluate(substituted(name, self._terms, f"The term {name}"), values)
 
     def starting_sizes(self, n0: Any) -> Array:
-        """From one size, a list, sizes by name, or else those of the file."""
+        """Read `n0` as one size, a list, or sizes by name. The file gives those that it lacks."""
         if n0 is None or isinstance(n0, Mapping):
             named = self.species | dict(mapping(n0 or {}, "n0", [*self.species]))
             if lacking := [name for name, size in named.items() if size is None]:

@@ -18,7 +18,7 @@ _DEPTH = 100
 
 @dataclass(frozen=True)
 class OneSpecies(BirthDeath):
-    """`rates` are the individuals gained and lost. They are births and deaths if `single_steps`."""
+    """A `Model` whose `rates` are gains and losses: births and deaths, if `single_steps`."""
 
     model: Model
 
@@ -72,7 +72,7 @@ class OneSpecies(BirthDeath):
 
 
 def explosion(model: Model, sizes: Array, values: dict[str, Any]) -> InputError:
-    """Names the event that adds most."""
+    """Make the error for a size past the limit, naming the event that adds most."""
     added = model.rates(sizes, {"t": 0.0} | values) * model.changes[:, sizes.argmax()]
     return InputError(
         f"Model {model.name} explodes: the event {list(model.events)[added.argmax()]} takes it "

@@ -13,7 +13,7 @@ from popfate.errors import InputError
 
 # Events per individual in one step. Means and variances err by about this share.
 _EVENTS_PER_STEP = 0.01
-MAX_STEPS = 1_000_000
+MAX_STEPS = 1_000_000  # each is a pass through NumPy, so more would take minutes
 
 
 def diffusion_sizes(
@@ -24,8 +24,9 @@ def diffusion_sizes(
     replicates: int,
     seed: Seed,
 ) -> Array:
-    """Replicate by time by species. `rates` maps sizes and a time to replicate by event, and
-    `changes` is event by species."""
+    """Simulate sizes, as replicate by time by species. `rates` maps sizes and a time to replicate
+    by event, and `changes` is event by species.
+    """
     at, random = as_times(times), np.random.default_rng(seed)
     n, time = np.tile(start.astype(float), (replicates, 1)), 0.0
     sizes, steps = np.empty((replicates, at.size, start.size)), 0

@@ -27,14 +27,14 @@ class History(NamedTuple):
 
 
 def sizes_at(model: BirthDeath, n0: int, times: ArrayLike, replicates: int, seed: Seed) -> Array:
-    """Sizes, replicate by time."""
+    """Simulate sizes, as replicate by time."""
     return _paths(model, n0, seed).sizes_at(as_times(times), replicates)[..., 0].astype(np.int64)
 
 
 def community_sizes_at(
     model: Community, n0: ArrayLike, times: ArrayLike, replicates: int, seed: Seed
 ) -> Array:
-    """Sizes, replicate by time by species."""
+    """Simulate sizes, as replicate by time by species."""
     if ((start := model.starting_sizes(n0)) % 1).any():
         raise InputError("n0 must hold whole numbers.")
     paths = Paths(_competing(*model.per_head()), start.astype(float), seed, _too_large)
@@ -116,7 +116,7 @@ def _paths(model: BirthDeath, n0: int, seed: Seed) -> Paths:
 
 
 def _competing(birth: Array, birth_slope: Array, death: Array, death_slope: Array) -> Chain:
-    """Births and deaths per head that are straight lines in all the sizes."""
+    """Build the chain whose births and deaths per head are straight lines in all the sizes."""
     species, values, events = [f"n{i}" for i in range(birth.size)], {}, []
     for i, (own, step) in enumerate(zip(species, np.eye(birth.size), strict=True)):
         for sign, level, slopes in ((1, birth, -birth_slope), (-1, death, death_slope)):
