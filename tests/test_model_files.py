@@ -255,7 +255,7 @@ def test_environmental_noise_is_brownian_in_log_size():
 @pytest.mark.parametrize(("ceiling", "n0"), [(40, 10), (3000, 200)])
 def test_forecast_steps_match_exact_paths(ceiling, n0):
     model, paths = one("1.5 * n * (1 - n / N)", N=ceiling), 10_000
-    times, values = np.arange(9.0)(model, model.fixed_values, paths)
+    times, values = np.arange(9.0), layout_of(model).rows(model.fixed_values, paths)
     sizes, lowest = future_sizes(
         process_of(model), values, np.full((paths, 1), n0), times, np.uint64(1)
     )

@@ -47,9 +47,10 @@ def _check_surveys(problem: Problem) -> None:
         for bad, why in faults:
             if np.any(bad):
                 first = own[np.argmax(bad)]
+                row = counts.places[first]
                 raise InputError(
                     f"Model {problem.model.name}, observe: {problem.model.observed[c].name}. "
-                    f"In row {counts.places[first]}, the count {counts.surveys.count[first]:g} {why}"
+                    f"In row {row}, the count {counts.surveys.count[first]:g} {why}"
                 )
 
 

@@ -118,9 +118,19 @@ class Target:
 
 Expected = Near | Bound | Target
 
-# With 400 runs, right intervals fall below this band once in 100, and those that hold 91% five
-# times in six. With under 304 runs its lower end is within two standard errors of 95%.
-COVERAGE = Target("95%", 0.925, 0.99, 0.95, "{:.1%}")
+
+class _Coverage(Target):
+    def outcome(self, ours: Value) -> str:
+        """Right intervals often hold in all of a few runs, so that does not show them too wide."""
+        too_few = super().outcome(ours._replace(value=self.value or 0)) == NOT_TESTABLE
+        if too_few and np.all(np.asarray(ours.value) > self.high):
+            return NOT_TESTABLE
+        return super().outcome(ours)
+
+
+# With 320 runs, right intervals fall below this band twice in 100, and those that hold 91% four
+# times in five. With under 304 runs its lower end is within two standard errors of 95%.
+COVERAGE = _Coverage("95%", 0.925, 0.99, 0.95, "{:.1%}")
 
 
 def coverage_of(covers: ArrayLike) -> Value:
