@@ -17,7 +17,8 @@ from popfate.dynamics.draws import (
     guided_normal,
     negative_binomial,
 )
-from popfate.dynamics.layout import ENVIRONMENT, FEMALES, GENERATION, OVERDISPERSION, TIME
+from popfate.dynamics.hidden import draw_move
+from popfate.dynamics.layout import ENVIRONMENT, FEMALES, GENERATION, HIDDEN, OVERDISPERSION, TIME
 from popfate.dynamics.linear_noise import COST, GOAL, LARGEST, LOWEST, PRECISION, RATES, VECTORS
 from popfate.dynamics.machine_code import fill_rates
 from popfate.dynamics.process import Process
@@ -41,7 +42,11 @@ def breed(p: Process, n: Array, values: Array, w: Array, state: Array) -> float:
     shocks, failed = values[ENVIRONMENT] ** 2 * values[GENERATION], False
     for i in range(n.size * p.whole):
         n[i] = make_whole(n[i], state)
+    if p.hidden:
+        last = draw_move(values, values[GENERATION], state)
     fill_rates(p, n, values, v[RATES])
+    if p.hidden:
+        values[HIDDEN] = last
     for i in range(n.size):
         mean, goal, doubt = v[RATES, i], v[GOAL, i], 1 / v[PRECISION, i]
         failed = failed or not mean < np.inf

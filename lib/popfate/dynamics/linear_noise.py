@@ -10,7 +10,7 @@ linear, and so is immigration to an empty site. For events with rates a and chan
 import math
 
 from popfate.arrays import Array
-from popfate.dynamics.layout import ENVIRONMENT
+from popfate.dynamics.layout import ENVIRONMENT, HIDDEN, HIDDEN_RETURN
 from popfate.dynamics.machine_code import fill_rates
 from popfate.dynamics.process import Process
 from popfate.lanes.primitives import local
@@ -75,6 +75,16 @@ def _nudged(p: Process, n: Array, values: Array, v: Array, j: int, by: float) ->
         v[SHIFT, i] = _drift(p, moved, v[OTHER_RATES], i)
 
 
+def hidden_slopes(p: Process, n: Array, values: Array, w: Array, by: float) -> None:
+    """After `linearise`, leave in SHIFT the slope of the DRIFT on the hidden quantity."""
+    v, held = w[VECTORS], values[HIDDEN]
+    values[HIDDEN] = held + by
+    fill_rates(p, n, values, v[OTHER_RATES])
+    values[HIDDEN] = held
+    for i in range(n.size):
+        v[SHIFT, i] = (_drift(p, n, v[OTHER_RATES], i) - v[DRIFT, i]) / by
+
+
 def _drift(p: Process, n: Array, rates: Array, species: int) -> float:
     net = 0.0
     for e in range(p.changes.shape[0]):
@@ -90,6 +100,8 @@ def pace(p: Process, values: Array, w: Array, gap: float, spread: float) -> floa
     species, v = p.changes.shape[1], w[VECTORS]
     error = min(max(0.05 * math.sqrt(spread), 5e-4), 0.02)
     speed, steps = 0.0, p.timed / gap
+    if p.hidden:  # a step holds it still, so it must not fade much in one
+        steps = max(steps, values[HIDDEN_RETURN])
     for i in range(species):
         speed = max(speed, abs(v[DRIFT, i]))
     for i in range(species):

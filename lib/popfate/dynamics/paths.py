@@ -7,7 +7,8 @@ import numpy as np
 from popfate.arrays import Array
 from popfate.dynamics.draws import seed_state
 from popfate.dynamics.generations import breed_until
-from popfate.dynamics.layout import SURVIVAL
+from popfate.dynamics.hidden import draw_first
+from popfate.dynamics.layout import HIDDEN, SURVIVAL
 from popfate.dynamics.linear_noise import LOWEST, VECTORS, scratch
 from popfate.dynamics.process import Process
 from popfate.dynamics.stepping import advance, survivors
@@ -37,7 +38,7 @@ def future_sizes(
 
     `columns`, path by time by column, fill the end of the values from each time until the next.
     `moved`, time by species, holds those released and those removed just after each time. A counter
-    holds the events since the time before.
+    holds the events since the time before. A hidden quantity that is NaN in the values starts anew.
     """
     held = (
         np.empty((len(start), times.size, 0)) if columns is None else np.ascontiguousarray(columns)
@@ -71,7 +72,9 @@ def _paths(
     n, w, state = local(p.changes.shape[1]), scratch(p, 0), local(4)
     for block in range(first, stop):
         values, sound = all_values[block], True
-        seed_state(state, key, 0)
+        seed_state(state, key, (block * LANES + LANE + 1) * times.size - 1)  # no interval has it
+        if p.hidden and np.isnan(values[HIDDEN]):
+            values[HIDDEN] = draw_first(values, state)
         for i in range(n.size):
             n[i] = w[VECTORS, LOWEST, i] = start[block, i]
         for row in range(times.size):

@@ -28,6 +28,7 @@ class Process(NamedTuple):
     whole: bool
     timed: int  # the fewest steps between two surveys if the rates use t, or else 0
     discrete: bool  # if so, the rates are the next generation's mean sizes
+    hidden: bool = False  # whether the values hold a hidden quantity
 
     @property
     def compiled_in(self) -> tuple[str, ...]:
@@ -83,6 +84,7 @@ def process_of(
         formulas.whole,
         timed,
         model.discrete,
+        model.hidden is not None,
     )
 
 

@@ -19,7 +19,8 @@ from popfate.dynamics.draws import (
     draw_uniform,
     guided_normal,
 )
-from popfate.dynamics.layout import ENVIRONMENT, TIME
+from popfate.dynamics.hidden import draw_move
+from popfate.dynamics.layout import ENVIRONMENT, HIDDEN, TIME
 from popfate.dynamics.linear_noise import (
     COST,
     DRIFT,
@@ -203,13 +204,17 @@ def advance(
         spread = values[ENVIRONMENT] ** 2 * gap + w[NOISE, 0, 0] * gap
         steps = np.ceil((stop - time) * step_pace(p, n, values, w, total, gap, spread) - 1e-6)
         h = (stop - time) / max(steps, 1.0)
-        if p.timed:
+        if p.hidden:
+            last = draw_move(values, h, state)
+        if p.timed or p.hidden:
             values[TIME] = time + h / 2
             linearise(p, n, values, w, False)
         for i in range(n.size):
             v[GOAL, i] = n[i]  # unused when nothing is guided
         if step(p, n, values, w, h, state) < 0:
             return False
+        if p.hidden:
+            values[HIDDEN] = last
         for i in range(n.size):
             if n[i] > 0 and v[GOAL, i] > 0:  # the lowest point of a Brownian bridge
                 rise, variance = math.log(n[i] / v[GOAL, i]), max(w[STEP_COVARIANCE, i, i], 0.0)

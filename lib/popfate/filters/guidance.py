@@ -11,7 +11,8 @@ import numpy as np
 
 from popfate.arrays import Array
 from popfate.dynamics.draws import CAUTION
-from popfate.dynamics.layout import ENVIRONMENT, TIME
+from popfate.dynamics.hidden import draw_move, move_of
+from popfate.dynamics.layout import ENVIRONMENT, HIDDEN, TIME
 from popfate.dynamics.linear_noise import (
     GOAL,
     MAX_STEPS,
@@ -96,6 +97,11 @@ def plan_interval(
                 total, mean = total + 1, mean + math.log(cloud[k, i] + p.unit)
         n[i] = max(math.exp(mean / max(total, 1)) - p.unit, 0.0)
         plan[0, i, _PATH] = math.log(max(n[i], floor))
+    if p.hidden:
+        values[HIDDEN] = 0.0
+        for k in range(weights.size):
+            values[HIDDEN] += cloud[k, n.size] / weights.size
+        values[HIDDEN] = move_of(values[HIDDEN], values, gap).average
     spread = survey_spread(data, row, values, gap)
     for k in range(1, shared(MAX_STEPS + 2)):
         if not time < stop:
@@ -159,6 +165,10 @@ def guided_move(
                     variance = 1 / v[PRECISION, i] + CAUTION * plan[k, i, _ADDED]
                     v[TILT, i] = miss / (variance * max(size, math.exp(plan[k, i, _PATH])))
         values[TIME], time = time + h / 2, time + h
+        if p.hidden:
+            last = draw_move(values, h, state)
         linearise(p, n, values, w, False)
         log_weight += step(p, n, values, w, h, state)
+        if p.hidden:
+            values[HIDDEN] = last
     return log_weight

@@ -7,6 +7,10 @@ p' = p Q, which uniformisation solves: with L at least the fastest total rate,
 
 A survey multiplies each state's chance by p(counts | state), and the likelihood is the product of
 the sums. Paths that leave the box are lost, so callers compare two widths of it.
+
+A hidden quantity becomes a ladder of levels z, with h = mean(t) + sd(t) z for its law before any
+count. The level counts coins that each turn over at a steady rate (Rouwenhorst 1995), which gives h
+the right mean, variance and memory, and tails that are a little too light.
 """
 
 import math
@@ -17,13 +21,22 @@ from scipy.special import ndtr
 
 from popfate.arrays import Array
 from popfate.dynamics.draws import draw_uniform, seed_state
-from popfate.dynamics.layout import START, START_SD, SURVIVAL
+from popfate.dynamics.hidden import move_of
+from popfate.dynamics.layout import (
+    HIDDEN,
+    HIDDEN_NOISE,
+    HIDDEN_START,
+    HIDDEN_START_SD,
+    START,
+    START_SD,
+    SURVIVAL,
+)
 from popfate.dynamics.machine_code import fill_rates
 from popfate.dynamics.process import Process
 from popfate.dynamics.threads import in_chunks
 from popfate.filters.channels import Channel
 from popfate.filters.conditions import set_conditions, surveys_at
-from popfate.filters.moment import AFTER, BEFORE
+from popfate.filters.moment import AFTER, BEFORE, HIDDEN_AFTER
 from popfate.filters.panel import RELEASED, REMOVED, Panel
 from popfate.filters.particle import Estimates
 from popfate.lanes.code import LANES
@@ -38,37 +51,52 @@ _MAX_WORK = 1e9
 # Multiplications that cost as much as one event of the particle filter.
 _PER_EVENT = 300
 _DEPTH = 28.0  # in log units: each tail of the jumps that is left out holds under 1e-12
+_COINS = 40  # so the levels are a third of an sd apart, and reach over 6 sds
+_PARTS = 6  # of an interval, in each of which the hidden quantity's mean and sd are held
 # Rows of the scratch space. From the last one on, each event has a row.
 _P, _NOW, _THEN, _STAY, _FLOWS = range(5)
 
+Law = tuple[float, float]  # the hidden quantity's mean and variance, before any count
+_NONE = (0.0, 0.0)
+
 
 class Box(NamedTuple):
-    sizes: Array  # state by compartment; the first changes slowest
+    sizes: Array  # state by compartment, and then its level; the first changes slowest
     moves: Array  # event by state: 1 if the event stays in the box
     shifts: Array  # by event: how far it moves the state's number
     windows: Array  # by row: the first state and the stop, up to that row
     start: Array  # series by compartment by size: the chance of each first size
     run: int  # the number of neighbouring states that differ only in their counters
+    coins: int  # of the hidden quantity's ladder; 0 if nothing random is hidden
 
 
 def box_around(process: Process, panel: Panel, trace: Array, width: float) -> Box | None:
     """Place a box some `width` sds around the moment filter's `trace`; None if too large."""
     lowest, highest = _reach(panel, trace[:, :, panel.compartments], width)
     tops = np.ceil(np.maximum(highest.max(axis=0), panel.start.max(axis=0))) + 1
-    if not tops.prod() <= MAX_STATES or tops.max() * panel.start.size > 100 * MAX_STATES:
+    coins = _COINS * bool(process.hidden and trace[..., HIDDEN_AFTER][..., 1].any())
+    if (
+        not tops.prod() * (coins + 1) <= MAX_STATES
+        or tops.max() * panel.start.size > 100 * MAX_STATES
+    ):
         return None
-    shape = tops.astype(int)
+    # The level comes between the species and the counters. Coins turn by two more events.
+    level, changes = process.species, np.insert(process.changes, process.species, 0, axis=1)
+    shape = np.insert(tops, level, coins + 1).astype(int)
+    if process.hidden:
+        changes = np.vstack([changes, np.outer([1, -1], np.arange(shape.size) == level)])
     sizes = np.indices(shape).reshape(shape.size, -1).T.astype(float, order="C")
     strides = np.r_[np.cumprod(shape[:0:-1])[::-1], 1]
-    moves = [((sizes + c >= 0) & (sizes + c < shape)).all(axis=1) for c in process.changes]
+    moves = [((sizes + c >= 0) & (sizes + c < shape)).all(axis=1) for c in changes]
     windows = np.column_stack([np.floor(lowest[:, 0]), np.ceil(highest[:, 0]) + 1]) * strides[0]
     return Box(
-        sizes,
+        np.column_stack([np.delete(sizes, level, axis=1), sizes[:, level]]),
         np.array(moves, dtype=float),
-        (process.changes @ strides).astype(np.int64),
+        (changes @ strides).astype(np.int64),
         windows.astype(np.int64).clip(0, len(sizes)),
-        _first_sizes(panel.start[..., None], panel.start_sd[..., None], shape.max()),
-        int(shape[process.species :].prod()),
+        _first_sizes(panel.start[..., None], panel.start_sd[..., None], int(tops.max())),
+        int(shape[level + 1 :].prod()),
+        coins,
     )
 
 
@@ -115,7 +143,8 @@ def master_equation(
     A draw whose cost passes `most` stops there, as NaN.
     """
     draws, failed = len(values), np.full(len(values), -1)
-    results = Estimates(np.empty(draws), np.zeros((draws, *panel.start.shape)), np.zeros(draws))
+    last = np.zeros((draws, len(panel.start), panel.start.shape[1] + process.hidden))
+    results = Estimates(np.empty(draws), last, np.zeros(draws))
     margin, (events, states) = int(np.abs(box.shifts).max()) + 2 * LANES, box.moves.shape
     # Where the model fits its first sizes, each draw has its own chances of them.
     fitted = np.zeros((draws, 1))
@@ -172,12 +201,16 @@ def _forward(
             for s in range(0, states, LANES):
                 if s + LANE < states:
                     chance = 1.0
+                    if process.hidden:
+                        level = box.sizes[s + LANE, species]
+                        chance = math.exp(binomial_log_chance(level, float(box.coins), 0.5))
                     for i in range(species):
                         if fitted_start.shape[1] > 1 and data.start_sd[series, i] > 0:
                             chance *= fitted_start[draw, box.sizes[s + LANE, i]]
                         else:
                             chance *= box.start[series, i, box.sizes[s + LANE, i]]
                     p[margin + s + LANE] = chance
+            law = (values[HIDDEN_START], values[HIDDEN_START_SD] ** 2) if process.hidden else _NONE
             for row in range(start, end):
                 if not total > -np.inf:
                     break
@@ -190,9 +223,15 @@ def _forward(
                     if species > process.species:
                         _reset_counters(p, margin, box, (low, high))
                     set_conditions(data, process.species, series, row, time, values)
-                    work += _advance(
-                        process, w, margin, box, (low, high), values, data.time[row] - time
-                    )
+                    parts = _PARTS if process.hidden else 1
+                    duration, held = (data.time[row] - time) / parts, _NONE
+                    for _ in range(shared(parts)):
+                        if process.hidden:
+                            held = _law_after(law, values, duration / 2)
+                            law = _law_after(law, values, duration)
+                        work += _advance(
+                            process, w, margin, box, (low, high), values, duration, held
+                        )
                     time = data.time[row]
                 mass, surveys = 0.0, surveys_at(data, series, row, values)
                 for s in range(low, high, LANES):
@@ -215,7 +254,19 @@ def _forward(
                 chosen += left > 0
             for i in range(species):
                 results.sizes[draw, series, i] = box.sizes[shared(chosen), i]
+            if process.hidden:
+                level = box.sizes[shared(chosen), species]
+                results.sizes[draw, series, species] = _at_level(box, level, law)
         results.log_likelihood[draw], results.cost[draw] = total, work / _PER_EVENT
+
+
+def _law_after(law: Law, values: Array, duration: float) -> Law:
+    move = move_of(law[0], values, duration)
+    return move.last, move.last_slope**2 * law[1] + move.last_variance
+
+
+def _at_level(box: Box, level: float, law: Law) -> float:
+    return law[0] + (2 * level - box.coins) * math.sqrt(law[1] / max(box.coins, 1))
 
 
 def _clear(row: Array, first: int, stop: int) -> None:
@@ -264,14 +315,21 @@ def _advance(
     window: tuple[int, int],
     values: Array,
     duration: float,
+    law: Law,
 ) -> float:
     """Move the chances on. Returns the multiplications, or infinity if they would be too many."""
     (events, species), (low, high), fastest = process.changes.shape, window, 0.0
+    events += 2 * process.hidden
     n, rates, p, stay = local(species), local(events), w[_P], w[_STAY]
     for s in range(low, high, LANES):
         inside, total = min(s + LANE, high - 1), 0.0
         for i in range(species):
             n[i] = box.sizes[inside, i]
+        if process.hidden:
+            level = box.sizes[inside, species]
+            turning = values[HIDDEN_NOISE] ** 2 / (4 * law[1]) if law[1] > 0 else 0.0
+            values[HIDDEN] = _at_level(box, level, law)
+            rates[events - 2], rates[events - 1] = turning * (box.coins - level), turning * level
         fill_rates(process, n, values, rates)
         for e in range(events):
             total += rates[e]

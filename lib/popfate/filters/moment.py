@@ -16,21 +16,16 @@ import numpy as np
 
 from popfate.arrays import Array
 from popfate.dynamics.generations import generations
-from popfate.dynamics.layout import ENVIRONMENT, GENERATION, SCATTER, SURVIVAL, TIME
+from popfate.dynamics.layout import ENVIRONMENT, GENERATION, HIDDEN, SCATTER, SURVIVAL, TIME
 from popfate.dynamics.linear_noise import VECTORS, scratch
 from popfate.dynamics.process import Process
 from popfate.dynamics.threads import in_chunks
 from popfate.filters.channels import Channel
 from popfate.filters.conditions import exposure, first_size, set_conditions, surveys_at
+from popfate.filters.hidden_moments import COVARIANCE, MEAN, RECALLED, VARIANCE, start_hidden
 from popfate.filters.panel import RELEASED, REMOVED, Panel
-from popfate.filters.propagation import (
-    DEMOGRAPHIC,
-    ENVIRONMENTAL,
-    MEMORY,
-    PAIRED,
-    next_generation,
-    propagate,
-)
+from popfate.filters.propagation import next_generation, propagate
+from popfate.filters.scratch import DEMOGRAPHIC, ENVIRONMENTAL, HIDDEN_LAW, MATRICES, MEMORY, PAIRED
 from popfate.filters.slopes import Slopes, add_survey, empty_slopes, survey_in_x
 from popfate.filters.sums import (
     FLOOR,
@@ -38,6 +33,7 @@ from popfate.filters.sums import (
     condition_on,
     covariance_with,
     gradient,
+    hidden_slope,
     set_size,
     size_of,
     variance_of,
@@ -50,6 +46,8 @@ from popfate.observations.summing import update_by_summing
 # The last axis of a trace: a `Size` before the survey, one after it, its log-probability,
 # and the share of a departure in x at the row before that is carried to this one.
 BEFORE, AFTER, LOG_P, CARRIED = slice(0, 3), slice(3, 6), 6, 7
+# A hidden quantity adds its mean and variance after the survey, and its regression on that size's x.
+HIDDEN_AFTER = slice(8, 11)
 _NUDGE = 1e-5  # of log size, for a survey's score
 
 
@@ -61,7 +59,9 @@ def moment_filter(
     slots, blocks = np.full(panel.time.size, -1), blocks_of(len(values))
     slots[rows] = np.arange(rows.size)
     given, out = into_lanes(values), per_lane(blocks)
-    trace = per_lane(blocks, rows.size, len(panel.tracked), CARRIED + 1)
+    trace = per_lane(
+        blocks, rows.size, len(panel.tracked), HIDDEN_AFTER.stop if process.hidden else CARRIED + 1
+    )
 
     def work(first: int, stop: int) -> None:
         _filter(process, panel, given, slots, first, stop, out, trace, None)
@@ -92,16 +92,20 @@ def _filter(
     trace: Array | None,
     s: Slopes | None,
 ) -> None:
-    n, w = local(p.changes.shape[1]), scratch(p, 7)
+    n, w = local(p.changes.shape[1]), scratch(p, MATRICES)
     for block in range(first_block, stop):
         values, total = all_values[block], 0.0
         for series in range(data.start_time.size):
             time, first = data.start_time[series], data.rows[series]
             for i in range(n.size):
                 _restart(p, n, w, i, first_size(data, series, i, values), s)
+            if p.hidden:
+                start_hidden(p, values, w, s)
             for row in range(first, data.rows[series + 1]):
                 for i in range(n.size):
                     w[VECTORS, MEMORY, i] = w[VECTORS, PAIRED, i] = 1.0
+                    if p.hidden:
+                        w[HIDDEN_LAW, RECALLED, i] = hidden_slope(p, n, w, (i,))
                 if row > first:
                     total += _act(p, data, row - 1, n, values, w, s)
                 if data.time[row] > time:
@@ -122,6 +126,9 @@ def _filter(
                     for c in range(len(data.tracked)):
                         kept = trace[block, slots[row], c]
                         kept[3], kept[4], kept[5] = size_of(p, n, w, data.tracked[c])
+                        if p.hidden:
+                            kept[8], kept[9] = w[HIDDEN_LAW, MEAN, 0], w[HIDDEN_LAW, VARIANCE, 0]
+                            kept[10] = hidden_slope(p, n, w, data.tracked[c])
         out[block] = total
 
 
@@ -133,6 +140,8 @@ def _restart(
     for j in range(n.size):
         for matrix in (ENVIRONMENTAL, DEMOGRAPHIC):
             w[matrix, i, j] = w[matrix, j, i] = 0.0
+    if p.hidden:
+        w[HIDDEN_LAW, COVARIANCE, i] = 0.0
     # A known start between two whole numbers is one or the other, at random.
     part = median - np.floor(median)
     rounding = part * (1 - part) / median**2 if p.whole and sd == 0 and part > 0 else 0.0
@@ -156,6 +165,8 @@ def _move(
     for i in range(p.species, n.size):  # counters begin each interval at 0
         _restart(p, n, w, i, (0.0, 0.0), s)
     set_conditions(data, p.species, series, row, time, values)
+    if p.hidden:
+        values[HIDDEN] = w[HIDDEN_LAW, MEAN, 0]
     if s is not None:
         for period in range(s.exposures.size):
             s.exposures[period] = exposure(data, series, period, time, data.time[row])
@@ -222,6 +233,10 @@ def _update_slopes(
         gain = 1.0 if members == (j,) else covariance_with(p, n, w, members, j) / variance
         for e in range(s.now.shape[1]):
             s.now[j, e] += gain * ((kept - 1) * s.spare[0, e])
+    if p.hidden:
+        gain = hidden_slope(p, n, w, members)
+        for e in range(s.now.shape[1]):
+            s.now[n.size, e] += gain * ((kept - 1) * s.spare[0, e])
 
 
 def _if_unpaired(n: Array, i: int, count: float, log_p: float, paired: float) -> float:
@@ -263,6 +278,8 @@ def _act(
             p.whole * released * survival * (1 - survival) / (n[i] + p.unit) ** 2
         )
         w[VECTORS, MEMORY, i] *= ratio
+        if p.hidden:
+            w[HIDDEN_LAW, COVARIANCE, i] *= ratio
         if s is not None:
             for e in range(s.now.shape[1]):
                 s.now[i, e] *= ratio

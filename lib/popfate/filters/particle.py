@@ -17,7 +17,8 @@ import numpy as np
 from popfate.arrays import Array
 from popfate.dynamics.draws import CAUTION, draw_uniform, seed_state
 from popfate.dynamics.generations import breed, generations
-from popfate.dynamics.layout import GENERATION, SURVIVAL, TIME
+from popfate.dynamics.hidden import draw_first
+from popfate.dynamics.layout import GENERATION, HIDDEN, HIDDEN_START, SURVIVAL, TIME
 from popfate.dynamics.linear_noise import (
     COST,
     GOAL,
@@ -48,7 +49,7 @@ _EVEN = 0.7
 
 class Estimates(NamedTuple):
     log_likelihood: Array  # by draw
-    sizes: Array  # one draw of the last sizes: draw by series by compartment
+    sizes: Array  # one draw of the last sizes: draw by series by compartment, then any hidden value
     cost: Array  # in events
 
 
@@ -57,13 +58,14 @@ def particle_filter(
 ) -> Estimates:
     """Run one filter for each row of `values`. `key` seeds them."""
     (series, species), draws, blocks = panel.start.shape, len(values), blocks_of(len(values))
+    states = species + process.hidden
     order = _by_activity(process, panel, values)
     given = into_lanes(values[order])
-    results = (per_lane(blocks), per_lane(blocks, series, species), per_lane(blocks))
+    results = (per_lane(blocks), per_lane(blocks, series, states), per_lane(blocks))
 
     def work(first: int, stop: int) -> None:
         space = (
-            per_lane(2, particles, species),
+            per_lane(2, particles, states),
             per_lane(particles),
             per_lane(MAX_STEPS + 2, species, PLAN_WIDTH),
         )
@@ -90,6 +92,8 @@ def _activity(p: Process, data: Panel, sizes: Array, values: Array, total: Array
     rates = local(len(p.changes))
     for block in range(len(values)):
         set_conditions(data, p.species, 0, 0, data.time[0], values[block])
+        if p.hidden:
+            values[block, HIDDEN] = values[block, HIDDEN_START]
         fill_rates(p, sizes, values[block], rates)
         for e in range(rates.size):
             total[block] += rates[e]
@@ -126,6 +130,8 @@ def _filter(
                 weights[k] = _start(data, series, opening, n, values, w, state)
                 for i in range(n.size):
                     cloud[k, i] = n[i]
+                if p.hidden:
+                    cloud[k, n.size] = draw_first(values, state)
             for row in range(start, end):
                 if not total > -np.inf:
                     break
@@ -146,6 +152,8 @@ def _filter(
                     if weights[k] > -np.inf:
                         for i in range(n.size):
                             n[i] = cloud[k, i]
+                        if p.hidden:
+                            values[HIDDEN] = cloud[k, n.size]
                         if p.discrete:
                             weights[k] += _breed(p, data, surveys, n, values, steps, time, w, state)
                         else:
@@ -153,10 +161,12 @@ def _filter(
                         weights[k] += _weigh(p, data, surveys, n, state)
                         for i in range(n.size):
                             cloud[k, i] = n[i]
+                        if p.hidden:
+                            cloud[k, n.size] = values[HIDDEN]
                 total += _resample(cloud, spare, weights, row == end - 1, state)
                 time = data.time[row]
             chosen = int(draw_uniform(state) * weights.size)
-            for i in range(n.size):
+            for i in range(n.size + p.hidden):
                 sizes[block, series, i] = cloud[chosen, i]
         log_likelihood[block] = total if total > -np.inf else -np.inf
         cost[block] = w[VECTORS, COST, 0] + 3 * weights.size * data.counts.size

@@ -7,34 +7,39 @@ the NOISE of the events; for the environmental one, it is environment_sd^2 on ea
 import math
 
 from popfate.arrays import Array
-from popfate.dynamics.layout import ENVIRONMENT, FEMALES, GENERATION, OVERDISPERSION, TIME
+from popfate.dynamics.hidden import move_of
+from popfate.dynamics.layout import ENVIRONMENT, FEMALES, GENERATION, HIDDEN, OVERDISPERSION, TIME
 from popfate.dynamics.linear_noise import (
     FACTOR,
-    GOAL,
     JACOBIAN,
     LARGEST,
     NOISE,
     OTHER_RATES,
     RATES,
     SHIFT,
-    TILT,
     VECTORS,
     drift,
+    hidden_slopes,
     linearise,
     pace,
 )
 from popfate.dynamics.machine_code import fill_rates
 from popfate.dynamics.process import Process
+from popfate.filters.hidden_moments import EFFECT, MEAN, carry_hidden, integrate_effect, nudge_of
+from popfate.filters.scratch import (
+    DEMOGRAPHIC,
+    EARLY_EVENTS,
+    EARLY_SHOCKS,
+    ENVIRONMENTAL,
+    HIDDEN_LAW,
+    MEMORY,
+    NOW,
+    PAIRED,
+    SPARE,
+    TRANSITION,
+)
 from popfate.filters.slopes import EARLY, LATE, Slopes, carry_slopes
 
-# More matrices of the scratch space: the covariance from the environment and the start, that from
-# births and deaths, and what each gained at a step's start.
-ENVIRONMENTAL, DEMOGRAPHIC, _SHOCKS, _EVENTS, TRANSITION, _SPARE, _NOW = range(
-    VECTORS + 1, VECTORS + 8
-)
-# Rows that only particles need otherwise: the share of a departure that is left since the last
-# row, and the chance that every generation since then had both sexes.
-MEMORY, PAIRED = GOAL, TILT
 _NUDGE = 1e-3  # of log size, for the finite differences of a generation's TRANSITION
 
 
@@ -43,7 +48,7 @@ def carry(w: Array, matrix: int, species: int) -> None:
     if species == 1:
         w[matrix, 0, 0] *= w[TRANSITION, 0, 0] ** 2
         return
-    for source, target in ((matrix, _SPARE), (_SPARE, matrix)):
+    for source, target in ((matrix, SPARE), (SPARE, matrix)):
         for i in range(species):
             for j in range(species):
                 total = 0.0
@@ -71,13 +76,20 @@ def propagate(
             if s is not None:
                 s.ends[EARLY, i] = n[i] / (n[i] + p.unit)
             for j in range(species):
-                w[_SHOCKS, i, j] = (
+                w[EARLY_SHOCKS, i, j] = (
                     (i == j and i < p.species) * shocks * (n[i] / (n[i] + p.unit)) ** 2
                 )
-                w[_EVENTS, i, j], w[_NOW, i, j] = w[NOISE, i, j], w[JACOBIAN, i, j]
-        if p.timed:
+                w[EARLY_EVENTS, i, j], w[NOW, i, j] = w[NOISE, i, j], w[JACOBIAN, i, j]
+        if p.hidden:
+            move = move_of(w[HIDDEN_LAW, MEAN, 0], values, h)
+            values[HIDDEN] = move.average
+        if p.timed or p.hidden:
             values[TIME] = time + h / 2
             linearise(p, n, values, w, False)
+        if p.hidden:
+            hidden_slopes(p, n, values, w, nudge_of(w, move))
+            integrate_effect(species, w, h)
+            values[HIDDEN] = move.last
         drift(p, n, w, h)
         values[TIME] = time = stop if h == stop - time else time + h
         linearise(p, n, values, w, time < stop)
@@ -87,11 +99,13 @@ def propagate(
             if s is not None:
                 s.ends[LATE, i] = n[i] / (n[i] + p.unit)
             for j in range(species):
-                w[_NOW, i, j] = (i == j and i < p.species) * shocks * (n[i] / (n[i] + p.unit)) ** 2
+                w[NOW, i, j] = (i == j and i < p.species) * shocks * (n[i] / (n[i] + p.unit)) ** 2
         if s is not None:
             carry_slopes(p, s, w[TRANSITION], h)
-        _gather(w, ENVIRONMENTAL, _SHOCKS, _NOW, species, h)
-        _gather(w, DEMOGRAPHIC, _EVENTS, NOISE, species, h)
+        _gather(w, ENVIRONMENTAL, EARLY_SHOCKS, NOW, species, h)
+        _gather(w, DEMOGRAPHIC, EARLY_EVENTS, NOISE, species, h)
+        if p.hidden:
+            carry_hidden(species, values, w, move, s)
 
 
 def _transition(w: Array, species: int, h: float) -> None:
@@ -99,13 +113,13 @@ def _transition(w: Array, species: int, h: float) -> None:
     own = w[VECTORS, SHIFT]
     for i in range(species):
         for j in range(species):
-            w[_NOW, i, j] = (w[_NOW, i, j] + w[JACOBIAN, i, j]) * h / 2
-        own[i], w[_NOW, i, i] = math.exp(min(w[_NOW, i, i], 10.0) / 2), 0.0
+            w[NOW, i, j] = (w[NOW, i, j] + w[JACOBIAN, i, j]) * h / 2
+        own[i], w[NOW, i, i] = math.exp(min(w[NOW, i, i], 10.0) / 2), 0.0
     for i in range(species):
         for j in range(species):
-            total = (i == j) + w[_NOW, i, j]
+            total = (i == j) + w[NOW, i, j]
             for k in range(species):
-                total += w[_NOW, i, k] * w[_NOW, k, j] / 2
+                total += w[NOW, i, k] * w[NOW, k, j] / 2
             w[TRANSITION, i, j] = own[i] * total * own[j]
 
 
@@ -132,7 +146,15 @@ def _gather(w: Array, matrix: int, early: int, late: int, species: int, h: float
 def next_generation(p: Process, n: Array, values: Array, w: Array, s: Slopes | None) -> None:
     """Move the moments on to those of what `breed` draws, given that it has both sexes."""
     species, v, females = n.size, w[VECTORS], values[FEMALES] * p.whole
+    if p.hidden:
+        move = move_of(w[HIDDEN_LAW, MEAN, 0], values, values[GENERATION])
+        values[HIDDEN] = move.average + nudge_of(w, move)
+        _means(p, n, values, v[OTHER_RATES])
+        values[HIDDEN] = move.average
     _means(p, n, values, v[RATES])
+    for i in range(species * p.hidden):
+        rise = (v[OTHER_RATES, i] - v[RATES, i]) / (v[RATES, i] + p.unit)
+        w[HIDDEN_LAW, EFFECT, i] = rise / nudge_of(w, move)
     for j in range(species):
         size = n[j]
         n[j] += (size + p.unit) * _NUDGE
@@ -159,6 +181,8 @@ def next_generation(p: Process, n: Array, values: Array, w: Array, s: Slopes | N
             s.ends[EARLY, i], s.ends[LATE, i] = early, late
     if s is not None:
         carry_slopes(p, s, w[TRANSITION], values[GENERATION])
+    if p.hidden:
+        carry_hidden(species, values, w, move, s)
 
 
 def _means(p: Process, n: Array, values: Array, out: Array) -> None:

@@ -23,7 +23,7 @@ class Slopes(NamedTuple):
 
     own: Array  # block by series by own effect by effect
     shared: Array  # block by shared effect by shared effect
-    now: Array  # compartment by effect
+    now: Array  # compartment, and then any hidden quantity, by effect
     spare: Array
     exposures: Array  # of this interval to each period
     ends: Array  # by compartment: n / (n + unit) at both ends of a step
@@ -34,7 +34,7 @@ def empty_slopes(process: Process, panel: Panel, blocks: int) -> Any:
     shared = periods * process.species
     effects = 1 + process.species + shared
     own, common = (blocks, series, 1 + process.species, effects + 1), (blocks, shared, shared + 1)
-    shapes = own, common, (size, effects), (size, effects), (periods,), (2, size)
+    shapes = own, common, (size + process.hidden, effects), (size, effects), (periods,), (2, size)
     return Slopes._make(per_lane(*shape) for shape in shapes)
 
 

@@ -9,7 +9,9 @@ import math
 from popfate.arrays import Array
 from popfate.dynamics.linear_noise import LARGEST
 from popfate.dynamics.process import Process
-from popfate.filters.propagation import DEMOGRAPHIC, ENVIRONMENTAL, TRANSITION, carry
+from popfate.filters.hidden_moments import COVARIANCE, MEAN, VARIANCE
+from popfate.filters.propagation import carry
+from popfate.filters.scratch import DEMOGRAPHIC, ENVIRONMENTAL, HIDDEN_LAW, TRANSITION
 from popfate.observations.family import EMPTY, Size
 
 Members = tuple[int, ...]
@@ -53,6 +55,14 @@ def covariance_with(p: Process, n: Array, w: Array, members: Members, j: int) ->
     return environmental + _covariance(p, n, w[DEMOGRAPHIC], members, j)
 
 
+def hidden_slope(p: Process, n: Array, w: Array, members: Members) -> float:
+    """Return the regression of the hidden quantity on the sum's x."""
+    covariance, variance = 0.0, variance_of(p, n, w, members)
+    for j in members:
+        covariance += gradient(p, n, members, j) * w[HIDDEN_LAW, COVARIANCE, j]
+    return covariance / variance if variance > 1e-300 else 0.0
+
+
 def size_of(p: Process, n: Array, w: Array, members: Members) -> Size:
     centre = max(total_of(n, members), FLOOR * p.unit)
     stretch = (1 + p.unit / centre) ** 2
@@ -83,6 +93,13 @@ def condition_on(p: Process, n: Array, w: Array, members: Members, after: Size) 
     if n.size > 1 and before == 0 and after[0] < 3 * FLOOR * p.unit:
         return
     centre, environmental, demographic = _in_x(p, n, after)
+    if p.hidden:
+        law, slope = w[HIDDEN_LAW], hidden_slope(p, n, w, members)
+        learnt = max(1 - (environmental + demographic) / variance, 0.0) if variance > 0 else 0.0
+        law[MEAN, 0] += slope * math.log((centre + p.unit) / (before + p.unit))
+        law[VARIANCE, 0] = max(law[VARIANCE, 0] - learnt * slope**2 * variance, 0.0)
+        for j in range(n.size):
+            law[COVARIANCE, j] -= learnt * slope * covariance_with(p, n, w, members, j)
     if n.size > 1 and variance > 0:
         left = min(math.sqrt((environmental + demographic) / variance), 1.0)
         moved = math.log((centre + p.unit) / (before + p.unit))

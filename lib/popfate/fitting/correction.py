@@ -14,7 +14,7 @@ from popfate.errors import InputError
 from popfate.filters.moment import AFTER
 from popfate.fitting.budget import Budget
 from popfate.fitting.problem import Problem
-from popfate.fitting.sizes import draw_sizes
+from popfate.fitting.sizes import draw_hidden, draw_sizes
 from popfate.fitting.unbiased import Unbiased, choose
 from popfate.inference.importance import sample_importance
 from popfate.inference.posterior import Posterior, resampled
@@ -25,7 +25,7 @@ class Present(NamedTuple):
 
     draw: Array
     weights: Array
-    sizes: Array  # by series by compartment
+    sizes: Array  # by series by compartment, and then any hidden quantity
 
 
 class Outcome(NamedTuple):
@@ -57,17 +57,22 @@ def uncorrected(
     )
     draw = draw[: draw.size // each]
     chunks = np.array_split(approximate.draws[draw], 1 + each * draw.size * last.size // 200_000)
-    moments = (
-        problem.trace(chunk, last)[:, :, panel.compartments, AFTER].repeat(each, axis=0)
-        for chunk in chunks
-        if len(chunk)
-    )
-    sizes = np.concatenate([draw_sizes(one, problem.process.whole, random) for one in moments])
+    sizes = np.concatenate([_states(problem, one, each, random) for one in chunks if len(one)])
     draw = draw.repeat(each)
-    if problem.process.whole:
-        sizes = np.maximum(sizes, panel.fewest()[last])
     present = Present(draw, np.full(draw.size, 1 / draw.size), sizes)
     return Outcome(approximate, present, likelihood, {"corrected": False, "reason": why})
+
+
+def _states(problem: Problem, points: Array, each: int, random: np.random.Generator) -> Array:
+    """Draw so many states at the last rows for each point, from the moment filter's trace."""
+    panel, process, last = problem.panel, problem.process, problem.panel.rows[1:] - 1
+    trace = problem.trace(points, last)[:, :, panel.compartments].repeat(each, axis=0)
+    sizes = draw_sizes(trace[..., AFTER], process.whole, random)
+    if process.whole:
+        sizes = np.maximum(sizes, panel.fewest()[last])
+    if process.hidden:
+        return np.concatenate([sizes, draw_hidden(trace, sizes, process.unit, random)], axis=-1)
+    return sizes
 
 
 def corrected(

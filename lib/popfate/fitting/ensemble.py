@@ -8,7 +8,7 @@ import pandas as pd
 
 from popfate.arrays import Array
 from popfate.dynamics.draws import key_from
-from popfate.dynamics.layout import layout_of
+from popfate.dynamics.layout import HIDDEN, layout_of
 from popfate.dynamics.paths import Future, future_sizes
 from popfate.dynamics.process import Process
 from popfate.filters.panel import actions_in
@@ -35,6 +35,7 @@ class Site(NamedTuple):
     # Where sites differ, by path: the log capacity multiplier, and the effect on each species.
     effects: Array | None = None
     date: float = 0.0  # its time 0 on the calendar
+    hidden: Array | None = None  # by path, where the model has such a quantity and it has begun
 
 
 class Ensemble:
@@ -83,6 +84,8 @@ class Ensemble:
             columns = np.concatenate(
                 [columns, self._effects(site.effects, grid + site.date)], axis=2
             )
+        if self.process.hidden:
+            self.rows[:, HIDDEN] = np.nan if site.hidden is None else site.hidden
         key = key_from(random)
         return future_sizes(self.process, self.rows, site.sizes, grid, key, columns, moved)
 

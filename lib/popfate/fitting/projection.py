@@ -133,10 +133,13 @@ class _Start:
 
     def site(self, series: int) -> Site:
         panel, sizes = self.problem.panel, self.present.sizes[self.chosen, series]
+        hidden = None
+        if self.problem.process.hidden:
+            sizes, hidden = sizes[:, :-1], sizes[:, -1]
         sizes[:, self.problem.process.species :] = 0
         past = panel.columns[slice(*panel.rows[series : series + 2])]
         effects = None if self.effects is None else self.effects[:, series]
-        return Site(sizes, past, effects, panel.start_date[series])
+        return Site(sizes, past, effects, panel.start_date[series], hidden)
 
 
 def affordable_share(counts: Counts, duration: float) -> float:

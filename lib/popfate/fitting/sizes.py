@@ -4,7 +4,7 @@ import numpy as np
 
 from popfate.arrays import Array
 from popfate.dynamics.linear_noise import LARGEST
-from popfate.filters.moment import AFTER, BEFORE, CARRIED
+from popfate.filters.moment import AFTER, BEFORE, CARRIED, HIDDEN_AFTER
 
 LEVELS = [0.025, 0.25, 0.5, 0.75, 0.975]
 
@@ -23,18 +23,33 @@ def draw_sizes(moments: Array, whole: bool, random: np.random.Generator) -> Arra
     return np.where(wide, random.poisson(level), np.floor(level + random.random(level.shape)))
 
 
+def _in_x(size: Array, unit: float) -> tuple[Array, Array]:
+    """Return the mean and variance of x = log(size + unit)."""
+    centre, lognormal, gamma = np.moveaxis(size, -1, 0)
+    return np.log(centre + unit), (lognormal + np.log1p(gamma)) * (centre / (centre + unit)) ** 2
+
+
+def draw_hidden(trace: Array, sizes: Array, unit: float, random: np.random.Generator) -> Array:
+    """Draw the hidden quantity, given the one of the `sizes` that says most about it.
+
+    Both arrays have the compartments on their last axis but for the trace's moments.
+    """
+    trace = np.nan_to_num(trace)
+    centre, doubt = _in_x(trace[..., AFTER], unit)
+    mean, variance, slope = np.moveaxis(trace[..., HIDDEN_AFTER], -1, 0)
+    explained = np.minimum(slope**2 * doubt, variance)
+    given = mean + slope * (np.log(sizes + unit) - centre)
+    draws = random.normal(given, np.sqrt(variance - explained))
+    return np.take_along_axis(draws, explained.argmax(axis=-1)[..., None], -1)
+
+
 def past_sizes(trace: Array, unit: float, random: np.random.Generator) -> Array:
     """Paths of one species of one series given all its counts, by sampling backwards.
 
     `trace` is the moment filter's, draw by row by moment.
     """
-
-    def in_x(size: Array) -> tuple[Array, Array]:
-        centre, lognormal, gamma = np.moveaxis(size, -1, 0)
-        variance = (lognormal + np.log1p(gamma)) * (centre / (centre + unit)) ** 2
-        return np.log(centre + unit), variance
-
-    (foreseen, doubt), (mean, variance) = in_x(trace[..., BEFORE]), in_x(trace[..., AFTER])
+    foreseen, doubt = _in_x(trace[..., BEFORE], unit)
+    mean, variance = _in_x(trace[..., AFTER], unit)
     x = random.normal(mean, np.sqrt(variance))
     for row in range(x.shape[1] - 2, -1, -1):
         carried = trace[:, row + 1, CARRIED]

@@ -4,7 +4,7 @@ import ast
 import math
 import re
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from functools import lru_cache, reduce
 from typing import Any
 
@@ -108,6 +108,18 @@ def substituted(formula: Formula, terms: Mapping[str, Formula], where: str) -> F
         return part
 
     return walk(formula, 0, ())
+
+
+def with_zeros(formula: Formula, names: Collection[str]) -> Formula:
+    """Put 0 for these names, and drop every part that then plainly vanishes."""
+    if not isinstance(formula, tuple):
+        return 0.0 if formula in names else formula
+    operation, *parts = formula[0], *(with_zeros(part, names) for part in formula[1:])
+    if not names_in(*parts):
+        return float(evaluate((operation, *parts), {}))
+    if (operation in ("*", "min") and 0.0 in parts) or (operation in ("/", "^") and not parts[0]):
+        return 0.0
+    return (operation, *parts)
 
 
 def names_in(*formulas: Formula) -> list[str]:

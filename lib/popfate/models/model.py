@@ -21,7 +21,9 @@ from popfate.models.formula import (
     names_in,
     parse,
     substituted,
+    with_zeros,
 )
+from popfate.models.hidden import read_hidden
 from popfate.models.observe import Observed, read_observed
 from popfate.models.parameters import SCALES, PriorFormulas, read_parameter
 from popfate.models.sections import constant, entries, is_null, listed, mapping, suggestion, truth
@@ -48,8 +50,8 @@ SPECIAL = {
 # What a site adds to growth per head, where sites differ. No file can have this name.
 GROWTH_EFFECT = "the site's growth effect"
 KEYS = (
-    *("format", "about", "weight", "tags", "census", "individuals", "covariates", "species"),
-    *("terms", "events", "next", "parameters", "scales", "observe", "adapt"),
+    *("format", "about", "weight", "tags", "census", "individuals", "closed", "covariates"),
+    *("species", "hidden", "terms", "events", "next", "parameters", "scales", "observe", "adapt"),
 )
 
 
@@ -114,6 +116,7 @@ class Model:
         )
         self.census = truth(source.get("census"), "census")
         self.individuals = truth(source.get("individuals"), "individuals")
+        self.closed = truth(source.get("closed"), "closed")
         self.tags = listed(source.get("tags"), "tags")
         self.covariates = listed(source.get("covariates"), "covariates")
         scales = mapping(source.get("scales") or {}, "scales", SCALES)
@@ -127,7 +130,8 @@ class Model:
             for name, value in entries(source, "parameters", 0, MAX_PARAMETERS)
         }
         terms = {n: parse(text, f"The term {n}") for n, text in entries(source, "terms", 0, 40)}
-        defined = [*self.species, *self.parameters, *terms]
+        hidden = dict(entries(source, "hidden", 0, 1))
+        defined = [*self.species, *self.parameters, *terms, *hidden]
         for name in defined:
             if not NAME.fullmatch(name) or name in ("t", *FUNCTIONS):
                 raise InputError(
@@ -137,6 +141,9 @@ class Model:
                 raise InputError(f"{name} is defined twice, among species, parameters and terms.")
         constants = {name: value for name, value in CONSTANTS.items() if name not in defined}
         self._terms = terms | constants
+        self.hidden = next(
+            (read_hidden(*entry, self.parameters, self._terms) for entry in hidden.items()), None
+        )
         self.discrete = not is_null(source.get("next"))
         events = self._offspring(source) if self.discrete else source
         self.events = {
@@ -146,6 +153,8 @@ class Model:
         self._written_rates = [event["rate"] for event in events["events"].values()]
         self.adapt = read_adapt(source.get("adapt"), self.parameters, terms)
         self.observed = self._observed(source)
+        for name in hidden.keys() & set(self.used_by_surveys):
+            raise InputError(f"observe cannot use the hidden quantity {name}. Only rates can.")
         formulas = {k: v for k, v in self.parameters.items() if not isinstance(v, PriorFormulas)}
         self.derived = {
             name: substituted(name, formulas | constants, f"The parameter {name}")
@@ -202,7 +211,27 @@ class Model:
         if not any(change.values()):
             raise InputError(f"{where} changes nothing.")
         label = f"The rate of {name}"
-        return Event(change, substituted(parse(entry["rate"], label), terms, label))
+        return Event(change, self._rate(entry["rate"], change, terms, label))
+
+    def _rate(
+        self, text: Any, change: Mapping[str, int], terms: Mapping[str, Formula], where: str
+    ) -> Formula:
+        """Read a rate. In a closed population it loses the part that is immigrants."""
+        rate = substituted(parse(text, where), terms, where)
+        if not (self.closed and (immigrants := self._immigrants(Event(dict(change), rate)))):
+            return rate
+        return ("-", rate, immigrants) if set(names_in(rate)) & set(self.species) else 0.0
+
+    def _immigrants(self, event: Event) -> Formula:
+        """Return the rate at which an event adds individuals to an empty site."""
+        return with_zeros(event.rate, self.species) if min(event.change.values()) >= 0 else 0.0
+
+    @cached_property
+    def has_immigrants(self) -> bool:
+        return not self.closed and any(map(self._immigrants, self.events.values()))
+
+    def without_immigrants(self) -> "Model":
+        return Model({**self.source, "closed": True}, self.name) if self.has_immigrants else self
 
     @cached_property
     def changes(self) -> Array:
@@ -231,7 +260,8 @@ class Model:
         terms = dict(self._terms)
         if self.growth_term:
             terms[self.growth_term] = ("+", terms[self.growth_term], GROWTH_EFFECT)
-        return [substituted(parse(text, "A rate"), terms, "A rate") for text in self._written_rates]
+        pairs = zip(self._written_rates, self.events.values(), strict=True)
+        return [self._rate(text, event.change, terms, "A rate") for text, event in pairs]
 
     @cached_property
     def used_by_surveys(self) -> list[str]:
@@ -244,13 +274,19 @@ class Model:
 
     @cached_property
     def used(self) -> list[str]:
-        """Every name in the rates."""
-        return names_in(*(event.rate for event in self.events.values()))
+        """Every name in the rates, and in the law of the hidden quantity."""
+        law = self.hidden.formulas if self.hidden else ()
+        return names_in(*(event.rate for event in self.events.values()), *law)
+
+    @property
+    def varying(self) -> tuple[str, ...]:
+        """The names of the state: the species, and any hidden quantity."""
+        return (*self.species, self.hidden.name) if self.hidden else tuple(self.species)
 
     @cached_property
     def columns(self) -> list[str]:
         """The names in the rates that only a table can explain."""
-        return [name for name in self.used if name not in ("t", *self.species, *self.parameters)]
+        return [name for name in self.used if name not in ("t", *self.varying, *self.parameters)]
 
     @cached_property
     def priors(self) -> dict[str, PriorFormulas]:
@@ -306,10 +342,16 @@ class Model:
             f"or column of numbers.{suggestion(name, [*self.species, *self.parameters, *headers])}"
         )
 
+    def _state(self, sizes: Array, values: Mapping[str, Any]) -> dict[str, Any]:
+        """Name all that a rate can use. A hidden quantity that is not given is at its start."""
+        known = {**values, **dict(zip(self.species, np.moveaxis(sizes, -1, 0), strict=True))}
+        if self.hidden:
+            known.setdefault(self.hidden.name, evaluate(self.hidden.start, values))
+        return known
+
     def rates(self, sizes: Array, values: Mapping[str, Any]) -> Array:
         """Compute the rates, with events on the last axis. `sizes` has the species on its last."""
-        known = {**values, **dict(zip(self.species, np.moveaxis(sizes, -1, 0), strict=True))}
-        rates = []
+        known, rates = self._state(sizes, values), []
         for (name, event), change in zip(self.events.items(), self.changes, strict=True):
             # No event can take more individuals than there are.
             possible = ((change >= 0) | (sizes > -change - 1)).all(axis=-1)
@@ -325,10 +367,7 @@ class Model:
 
     def growth_per_head(self, sizes: Array, values: Mapping[str, Any]) -> Array:
         """Compute growth per head and unit time, by species. Unlike `rates`, sizes may be tiny."""
-        known = SPECIAL | {
-            **values,
-            **dict(zip(self.species, np.moveaxis(sizes, -1, 0), strict=True)),
-        }
+        known = SPECIAL | self._state(sizes, values)
         each = (evaluate(event.rate, known).clip(0) for event in self.events.values())
         per_head = (
             np.stack(np.broadcast_arrays(*each, sizes[..., 0])[:-1], -1) @ self.changes / sizes

@@ -30,7 +30,8 @@ def mapping(value: Any, where: str, keys: Sequence[str]) -> Mapping[str, Any]:
 def entries(source: Mapping[str, Any], key: str, least: int, most: int) -> Iterator[Any]:
     entries = {} if is_null(source.get(key)) else source[key]
     if not isinstance(entries, Mapping) or not least <= len(entries) <= most:
-        raise InputError(f"{key} must list from {least} to {most} names, each with its value.")
+        many = "one name, with" if most == 1 else f"from {least} to {most} names, each with"
+        raise InputError(f"{key} must list {many} its value.")
     return ((str(name), value) for name, value in entries.items())
 
 

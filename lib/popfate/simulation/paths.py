@@ -42,9 +42,9 @@ def simulate(
         times: At which to record the sizes.
         replicates: How many independent paths.
         seed: A number or a NumPy generator. None gives new paths at each call.
-        method: "exact" draws every event, unless there is environmental noise. "diffusion" gives
-            real numbers, at a cost that does not grow with the population, and is poor below some
-            tens of individuals.
+        method: "exact" draws every event, unless there is environmental noise or a hidden quantity.
+            "diffusion" gives real numbers, at a cost that does not grow with the population, and
+            is poor below some tens of individuals.
     """
     replicates = require_whole("replicates", replicates, at_least=1)
     exact = require_choice("method", method, ("exact", "diffusion")) == "exact"
@@ -76,7 +76,7 @@ def _from_file(
     model: Model, start: Array, times: Array, replicates: int, seed: Seed, exact: bool
 ) -> Array:
     values = model.fixed_values
-    if values["environment_sd"] or model.discrete:
+    if values["environment_sd"] or model.discrete or model.hidden:
         grid = np.union1d(times, np.linspace(0, times[-1], _LEAST_SHOCKS + 1))
         sizes = future_sizes(
             process_of(model),

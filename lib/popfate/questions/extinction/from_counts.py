@@ -117,7 +117,9 @@ def _times(
     chosen = resampled(present.weights, count, random)
     start = present.sizes[chosen, random.integers(present.sizes.shape[1], size=count), 0]
     points, model = part.posterior.draws[present.draw[chosen]], problem.model
-    if not (model.discrete or problem.process.timed or (np.abs(model.changes) > 1).any()):
+    if not (
+        model.discrete or model.hidden or problem.process.timed or (np.abs(model.changes) > 1).any()
+    ):
         named = part.columns_at(points)
         now, settled = log10_lifetimes(model, named, start, top)
         return (

@@ -1,0 +1,30 @@
+format: 2
+about: Growth that falls steadily, as in a habitat that decays.
+weight: 0.02
+species: {n: null}
+hidden:
+  trend: {start_sd: trend_sd, drift: -worsening, noise: trend_noise}
+terms:
+  g: trend # growth per head
+  events: sqrt(turnover^2 + g^2 / 4)
+events:
+  birth: {change: {n: 1}, rate: n * (events + g / 2)}
+  death: {change: {n: -1}, rate: n * (events - g / 2)}
+parameters:
+  worsening: {lognormal: {median: 0.015 / gap^2, sd: 1}} # the fall in growth per unit time
+  trend_sd: {lognormal: {median: 0.1 / gap, sd: 1}} # of growth at the start
+  trend_noise: 0.02 / gap^1.5 # so that the fall is not quite even
+  turnover: {lognormal: {median: 0.35 / gap, sd: 0.7}}
+  noise: {lognormal: {median: 0.2, sd: 1}} # of log counts, from one survey to the next
+  survey_share: {uniform: {low: 0, high: 1}}
+  environment_sd: noise * sqrt((1 - survey_share) / gap)
+  survey_sd: noise * sqrt(survey_share)
+adapt: # to flags, and to the kind of survey
+  growth: g # covariates and sites add to this term
+  without_environment: {survey_share: 1} # the noise is then all the survey's
+  without_scatter: {survey_share: 0}
+  for_densities: {turnover: 0} # they have no individuals
+  fit_detection: true # releases are in individuals, so they show what share a count finds
+  site_capacity: false # it has no one capacity in which sites could differ
+  future_noise: {of: noise, sd: 0.3} # real environments grow calmer or wilder
+  quick_forecast: true # a forecast needs fewer draws than a parameter's interval does
