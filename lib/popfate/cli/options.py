@@ -86,6 +86,13 @@ def counting(
             "--scatter/--no-scatter",
         ),
     ] = None,
+    closed: Annotated[
+        bool | None,
+        flag(
+            "No immigrant can arrive; or some can. Default: as the models have it.",
+            "--closed/--open",
+        ),
+    ] = None,
     sampler: Annotated[str, flag("auto, or a Markov chain: ensemble or metropolis.")] = "auto",
 ) -> None: ...
 

@@ -46,7 +46,7 @@ from popfate.observations.summing import update_by_summing
 # The last axis of a trace: a `Size` before the survey, one after it, its log-probability,
 # and the share of a departure in x at the row before that is carried to this one.
 BEFORE, AFTER, LOG_P, CARRIED = slice(0, 3), slice(3, 6), 6, 7
-# A hidden quantity adds its mean and variance after the survey, and its regression on that size's x.
+# A hidden quantity adds its mean and variance after the survey, and its regression on x.
 HIDDEN_AFTER = slice(8, 11)
 _NUDGE = 1e-5  # of log size, for a survey's score
 

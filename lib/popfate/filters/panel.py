@@ -136,10 +136,12 @@ def panel_of(
     limit = np.where(counts > 0, counts, np.inf).min(axis=0)
     limit[np.isinf(limit)] = 1.0
     least = np.full(len(channels), 0.5)
-    for c in (c for c, one in enumerate(channels) if not one.family.whole):
-        # A zero in coarser steps is a zero in a smaller sample.
-        fraction[counts[:, c] == 0, c] *= limit[c] / _steps(time, counts[:, c], limit[c])
-        least[c] = limit[c] / 2
+    for c, (family, *_) in enumerate(channels):
+        unit = 1.0 if family.whole else limit[c]
+        if family.scaled and not family.bounded:
+            # A zero in coarser steps is a zero in a smaller sample.
+            fraction[counts[:, c] == 0, c] *= unit / _steps(time, counts[:, c], unit)
+        least[c] = unit / 2
     scaled = [one.family.scaled for one in channels]
     seen = np.maximum(np.where(scaled, counts, np.sign(counts)), least)
     first = _first_sizes(seen / (fraction * starts.fractions), bounds, channels, species)

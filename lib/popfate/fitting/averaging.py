@@ -1,11 +1,10 @@
 """Fitting several models, and weighing them: weight = prior weight * evidence, normalised."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from popfate.arrays import Array
 from popfate.errors import InputError
 from popfate.fitting.approximate import approximate_posterior
 from popfate.fitting.budget import Budget
@@ -15,12 +14,24 @@ from popfate.fitting.part import Part
 from popfate.fitting.pilot import pilot_fits
 from popfate.fitting.problem import Problem
 from popfate.fitting.random_effects import PooledProblem
+from popfate.inference.pareto import smoothed
 from popfate.inference.posterior import Posterior
 from popfate.progress import progress
 
+Priors = Mapping[str, float]  # weights, by the names of models
 
-def fit_models(problems: Sequence[Problem], budget: Budget, random: np.random.Generator) -> Fit:
-    """Fit every problem, giving each draws and work in proportion to its weight."""
+
+def fit_models(
+    problems: Sequence[Problem],
+    priors: Sequence[Priors],
+    budget: Budget,
+    random: np.random.Generator,
+) -> list[Fit]:
+    """Fit every problem, giving each draws and work in proportion to its largest weight.
+
+    Returns an average for each of `priors`. If none of its models can produce the counts, that is
+    an error for the first, and a later one is left out.
+    """
     affordable = max(budget.draw_rows // problems[0].panel.time.size, budget.least_effective_size)
     budget = replace(budget, effective_size=int(min(budget.effective_size, affordable)))
     pilots, refused = pilot_fits(problems, budget, random)
@@ -29,7 +40,9 @@ def fit_models(problems: Sequence[Problem], budget: Budget, random: np.random.Ge
     evidence = {k: one.log_evidence for k, one in pilots.items()}
     # Correcting can move the weights, and a model that gains needs more draws.
     for _ in range(3):
-        for problem, share in zip(list(evidence), _weights(evidence)[0], strict=True):
+        weightings = [_weights(evidence, prior)[0] for prior in priors]
+        for problem in list(evidence):
+            share = max(weights.get(problem, 0.0) for weights in weightings)
             # The filter may be far off at small counts, but only short tables can be corrected.
             doubtful = (
                 problem.is_small
@@ -49,15 +62,25 @@ def fit_models(problems: Sequence[Problem], budget: Budget, random: np.random.Ge
                     refused[problem.model.name], spent[problem] = str(error), 1.0
                     outcomes.pop(problem, None)
         evidence = {problem: one.posterior.log_evidence for problem, one in outcomes.items()}
-    if not outcomes:
-        raise InputError(next(iter(refused.values())))
-    weights, total = _weights(evidence)
-    parts = [Part(*pair, float(w)) for pair, w in zip(outcomes.items(), weights, strict=True)]
-    kept = sum(_prior_weight(one) for one in outcomes) / sum(map(_prior_weight, problems))
-    names = list(dict.fromkeys(problem.model.name for problem in problems))
     fitted = {problem.model.name for problem in outcomes}
     refused = {name: why for name, why in refused.items() if name not in fitted}
-    return Fit(parts, total + float(np.log(kept)), refused, names)
+    if not fitted & priors[0].keys():
+        raise InputError(next(why for name, why in refused.items() if name in priors[0]))
+    return [_average(problems, outcomes, refused, one) for one in priors if fitted & one.keys()]
+
+
+def _average(
+    problems: Sequence[Problem],
+    outcomes: dict[Problem, Outcome],
+    refused: dict[str, str],
+    prior: Priors,
+) -> Fit:
+    weights, total = _weights({k: one.posterior.log_evidence for k, one in outcomes.items()}, prior)
+    parts = [Part(problem, outcomes[problem], weight) for problem, weight in weights.items()]
+    asked = [problem.model.name for problem in problems if problem.model.name in prior]
+    kept = sum(prior[one.model.name] for one in weights) / sum(prior[name] for name in asked)
+    refused = {name: why for name, why in refused.items() if name in prior}
+    return Fit(parts, total + float(np.log(kept)), refused, list(dict.fromkeys(asked)))
 
 
 def _finished(
@@ -76,6 +99,8 @@ def _finished(
     approximate = approximate_posterior(
         problem, pilot, int(more), budget, share < budget.minor, random
     )
+    if approximate.method == "importance":
+        approximate = smoothed(approximate)
     approximate = _complete(problem, approximate, int(1.5 * wanted), random)
     if budget.likelihood in ("filter", "published"):
         return uncorrected(problem, approximate, ASKED, random, budget.likelihood)
@@ -101,15 +126,12 @@ def _complete(
     )
 
 
-def _prior_weight(problem: Problem) -> float:
-    return problem.model.weight or 1.0
-
-
-def _weights(evidence: dict[Problem, float]) -> tuple[Array, float]:
-    """Return the posterior weights, and the log evidence of all the models together."""
+def _weights(evidence: dict[Problem, float], prior: Priors) -> tuple[dict[Problem, float], float]:
+    """Return the posterior weights of the models in `prior`, and their log evidence together."""
+    evidence = {problem: log for problem, log in evidence.items() if problem.model.name in prior}
     if len(evidence) < 2:
-        return np.ones(len(evidence)), float(next(iter(evidence.values()), np.nan))
-    prior = np.array([_prior_weight(problem) for problem in evidence])
-    logs = np.log(prior / prior.sum()) + np.nan_to_num(list(evidence.values()), nan=-1e300)
+        return dict.fromkeys(evidence, 1.0), float(next(iter(evidence.values()), np.nan))
+    before = np.array([prior[problem.model.name] for problem in evidence])
+    logs = np.log(before / before.sum()) + np.nan_to_num(list(evidence.values()), nan=-1e300)
     total = np.logaddexp.reduce(logs)
-    return np.exp(logs - total), float(total)
+    return dict(zip(evidence, np.exp(logs - total).tolist(), strict=True)), float(total)

@@ -17,6 +17,7 @@ from popfate.fitting.problem import Problem
 from popfate.fitting.sizes import draw_hidden, draw_sizes
 from popfate.fitting.unbiased import Unbiased, choose
 from popfate.inference.importance import sample_importance
+from popfate.inference.pareto import smoothed, smoothed_weights, tail_trouble
 from popfate.inference.posterior import Posterior, resampled
 
 
@@ -170,6 +171,11 @@ def _reweighted(
             break
         wanted = draw.size * (1.3 * effective_size / reached - 1)
         more = int(min(wanted, min(most, 6 * effective_size) - draw.size))
+    if not on_a_grid:  # whose weights are no sample
+        smooth, shape = smoothed_weights(weights)
+        trouble = approximate.problem or tail_trouble(weights, shape)
+        approximate = replace(approximate, pareto_k=shape, problem=trouble)
+        weights, pooled = smooth, np.bincount(draw, smooth, count)
     kept = pooled > 0
     posterior = replace(
         approximate,
@@ -215,5 +221,5 @@ def _resampled(
     if not posterior.effective_size:
         return None
     last = np.array([sizes[point.tobytes()] for point in posterior.draws])
-    present = Present(np.arange(len(last)), posterior.weights, last)
-    return replace(posterior, problem="", method="importance, unbiased throughout"), present
+    posterior = smoothed(replace(posterior, problem="", method="importance, unbiased throughout"))
+    return posterior, Present(np.arange(len(last)), posterior.weights, last)

@@ -22,6 +22,7 @@ from popfate.tables.contents.counts import Counts
 ASKED = "not asked for"
 # The coordinates of a posterior. A parameter with such a name gets a _ after it there.
 _RESERVED = ("chain", "draw", "model_name")
+_CHAINS, _FEWEST_PER_CHAIN, _MOST_PER_CHAIN = 4, 25, 500  # ArviZ needs several for its R-hat
 _NOTICED = 0.05  # the weight from which a model's failure to converge could move the answer
 
 
@@ -68,6 +69,12 @@ class Fit:
         """The species' names: the table's, where it has a count of each."""
         model = self.best.problem.model
         return list(self.counts.kinds if model.plainly_counted else model.species)
+
+    @property
+    def is_certain(self) -> bool:
+        """Whether there is one model, with no free parameter and known present sizes."""
+        present = self.best.outcome.present.sizes
+        return len(self.parts) == 1 and not self.names and not np.ptp(present, axis=0).any()
 
     def project(
         self,
@@ -118,28 +125,33 @@ class Fit:
         chosen = resampled(np.array([part.weight for part in self.parts]), total, random)
         return [(self.parts[i], int(n)) for i, n in enumerate(np.bincount(chosen)) if n]
 
-    def posterior(self, random: np.random.Generator, size: int = 2000) -> xr.Dataset:
-        """Draw with equal weights, for ArviZ. A parameter is NaN where a model lacks it."""
-        columns: dict[str, list[Array]] = {name: [] for name in self.names}
-        models = []
+    def posterior(self, random: np.random.Generator) -> xr.Dataset:
+        """Draw with equal weights for ArviZ: as many as the fit is worth, cut into chains.
+
+        `model_name` gives each draw's model. A parameter that this model lacks is drawn from those
+        that have it, so each parameter's summary is that of `estimate`.
+        """
+        length = _effective_size(self.parts) / _CHAINS
+        shape = _CHAINS, int(np.clip(length, _FEWEST_PER_CHAIN, _MOST_PER_CHAIN))
+        size = shape[0] * shape[1]
+        columns = {name: self.draws_of(name).resample(size, random) for name in self.names}
+        models, places = np.empty(size, dtype=object), random.permutation(size)
         for part, count in self.shares(size, random):
+            own, places = places[:count], places[count:]
             chosen = resampled(part.posterior.weights, count, random)
-            models += [part.problem.model.name] * count
-            for name, column in columns.items():
-                column.append(part.values[name][chosen] if name in part.values else chosen * np.nan)
-        order, dims = random.permutation(size), ("chain", "draw")
+            models[own] = part.problem.model.name
+            for name, values in part.values.items():
+                columns[name][own] = values[chosen]
+        dims = "chain", "draw"
         return xr.Dataset(
             {
-                f"{name}_" if name in _RESERVED else name: (
-                    dims,
-                    np.concatenate(column)[None, order],
-                )
+                f"{name}_" if name in _RESERVED else name: (dims, column.reshape(shape))
                 for name, column in columns.items()
             },
             {
-                "chain": [0],
-                "draw": np.arange(size),
-                "model_name": ("draw", np.array(models)[order]),
+                "chain": np.arange(shape[0]),
+                "draw": np.arange(shape[1]),
+                "model_name": (dims, models.astype(str).reshape(shape)),
             },
         )
 
@@ -183,6 +195,7 @@ class Fit:
         return {
             "method": best.posterior.method,
             "effective_size": round(_effective_size(self.parts)),
+            "pareto_k": best.posterior.pareto_k,
             "trusted": not self._troubles(),
             "likelihood": best.outcome.likelihood,
             **best.outcome.correction,

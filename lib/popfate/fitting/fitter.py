@@ -1,7 +1,7 @@
 """The one set-up of a fit, from the flags that every question on counts shares."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -13,8 +13,10 @@ from popfate.fitting.fit import Fit
 from popfate.fitting.problem import Problem
 from popfate.fitting.random_effects import pooled
 from popfate.fitting.screening import screened
+from popfate.fitting.situations import situations
 from popfate.fitting.space import Space
-from popfate.fitting.specify import SPREADS, Options, specify
+from popfate.fitting.specify import SPREADS, Options, specify, with_borders
+from popfate.models.candidates import candidates
 from popfate.models.model import Model
 from popfate.tables.contents.counts import Counts
 
@@ -34,6 +36,14 @@ class Fitter:
         random = np.random.default_rng(require_whole("--seed", seed))
         return cls(budget, random, Options(**options), require_choice("--pool", pool, POOLS))
 
+    def as_closed(self) -> "Fitter":
+        return replace(self, options=self.options._replace(closed=True))
+
+    def candidates(self, name: str, counts: Counts, **constants: Any) -> list[Model]:
+        """Choose from a set of the catalogue the models that suit these counts and flags."""
+        holding = situations(counts, self.options.closed, self.budget.likelihood)
+        return candidates(name, holding, **constants)
+
     def fit(
         self,
         models: Sequence[Model],
@@ -42,7 +52,37 @@ class Fitter:
         space: Callable[[Model], Space] | None = None,
     ) -> Fit:
         """Specify each model, and fit them all. `space` replaces the priors of the model's file."""
-        budget, problems = budget or self.budget, []
+        budget, models = budget or self.budget, with_borders(models, counts, self.options.closed)
+        problems = self._problems(models, counts, budget, space)
+        return fit_models(problems, [_prior_weights(models)], budget, self.random)[0]
+
+    def fit_also_closed(
+        self, models: Sequence[Model], if_closed: Sequence[Model], counts: Counts
+    ) -> tuple[Fit, Fit | None]:
+        """Fit `models`, and `if_closed` without immigrants. One that is in both is fitted once.
+
+        The second fit is None if no closed population could give these counts.
+        """
+        models = with_borders(models, counts, self.options.closed)
+        opened = {model.name for model in models if model.has_immigrants}
+        closed = [
+            Model(one.source, f"{one.name}, closed") if one.name in opened else one
+            for one in with_borders(if_closed, counts, True)
+        ]
+        priors = [_prior_weights(models), _prior_weights(closed)]
+        every = [*models, *(one for one in closed if one.name not in priors[0])]
+        problems = self._problems(every, counts, self.budget)
+        fit, *others = fit_models(problems, priors, self.budget, self.random)
+        return fit, fit if priors[0] == priors[1] else next(iter(others), None)
+
+    def _problems(
+        self,
+        models: Sequence[Model],
+        counts: Counts,
+        budget: Budget,
+        space: Callable[[Model], Space] | None = None,
+    ) -> list[Problem]:
+        problems = []
         for model in models:
             model = specify(model, counts, self.options._replace(likelihood=budget.likelihood))
             problems.append(screened(Problem(model, counts, space(model) if space else None)))
@@ -51,7 +91,7 @@ class Fitter:
                     "--likelihood exact needs whole counts, and a model of events with no "
                     "environmental noise and no t in its rates. Use --likelihood particle."
                 )
-        return fit_models(self._with_pooling(problems, budget), budget, self.random)
+        return self._with_pooling(problems, budget)
 
     def settings(self, fit: Fit) -> dict[str, Any]:
         return {
@@ -59,6 +99,7 @@ class Fitter:
             "environment": fit.best.problem.model.has("environment_sd"),
             "columns": fit.counts.columns,
             "pool": self.pool,
+            "closed": self.options.closed,
         }
 
     def _with_pooling(self, alike: list[Problem], budget: Budget) -> list[Problem]:
@@ -89,6 +130,10 @@ class Fitter:
         for one in differing:
             one.alike = next(twin for twin in alike if twin.model.name == one.model.name)
         return [*differing] if self.pool == "partial" and differing else [*alike, *differing]
+
+
+def _prior_weights(models: Sequence[Model]) -> dict[str, float]:
+    return {model.name: model.weight or 1.0 for model in models}
 
 
 def _without_spreads(problem: Problem) -> Problem:

@@ -1,6 +1,7 @@
 """The model that is really fitted: a file's, with all that the flags and the table add to it."""
 
 import re
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from popfate.errors import InputError
@@ -22,6 +23,7 @@ class Options(NamedTuple):
     release_survival: bool = False
     individuals: bool = False  # even if the counts are densities
     likelihood: str = "auto"
+    closed: bool | None = None  # None leaves immigrants as the models have them
 
 
 def specify(model: Model, counts: Counts, options: Options) -> Model:
@@ -46,6 +48,34 @@ def specify(model: Model, counts: Counts, options: Options) -> Model:
     model = _with_covariates(Model(source, model.name), counts)
     _check_readings(model, families)
     return model
+
+
+def with_borders(models: Sequence[Model], counts: Counts, closed: bool | None) -> list[Model]:
+    """Remove immigrants from a closed population. Give an open one some, unless a model has any."""
+    if closed:
+        return [model.without_immigrants() for model in models]
+    if closed is None or any(model.has_immigrants for model in models):
+        return list(models)
+    if not counts.whole:
+        counts.warnings.append("--open changes nothing: immigrants are individuals, not densities.")
+        return list(models)
+    return [_with_immigrants(model) for model in models]
+
+
+def _with_immigrants(model: Model) -> Model:
+    if model.closed:
+        model = Model({**model.source, "closed": False}, model.name)
+    if model.has_immigrants:
+        return model
+    if len(model.species) > 1:
+        raise InputError("--open cannot tell which species arrive. Add that to the model's file.")
+    [species], prior = model.species, _defaults(model, "immigration")
+    if not model.discrete:
+        arrival = {"change": {species: 1}, "rate": "immigration"}
+        return model.extended(parameters=prior, events={"arrival of immigrants": arrival})
+    length = "generation_time" if model.has("generation_time") else 1
+    mean = f"{model.source['next'][species]} + immigration * {length}"
+    return model.extended(parameters=prior, next={species: mean})
 
 
 def with_spreads(model: Model, shocks: bool) -> Model:

@@ -2,6 +2,8 @@
 
 import emcee
 import numpy as np
+from scipy.special import ndtri
+from scipy.stats import rankdata
 
 from popfate.arrays import Array
 from popfate.errors import InputError, require_choice
@@ -11,7 +13,11 @@ MOVES = ("ensemble", "metropolis")
 _WALKERS, _FIRST_STEPS = 32, 250  # the chains then double in length until they pass
 # emcee's own rule: a chain shorter than this many autocorrelation times cannot measure them.
 _TIMES_NEEDED = 50
-_MAX_R_HAT = 1.05  # Gelman and Rubin's ratio, above which chains have not mixed
+# Walkers of 50 autocorrelation times reach 1.02 when they have mixed, so the usual 1.01 is too low.
+_MAX_R_HAT = 1.05
+# One stuck walker in 32 hardly moves R-hat. It shows by its mean, in standard errors from the
+# others', or by moving this share as often as they do.
+_STRAY, _SLUGGISH = 6, 0.1
 
 
 def sample_mcmc(
@@ -43,7 +49,7 @@ def sample_mcmc(
         steps = min(max(sampler.iteration, _FIRST_STEPS), max_steps - sampler.iteration)
         state = sampler.run_mcmc(state, steps, skip_initial_state_check=True)
         chain = sampler.get_chain(discard=sampler.iteration // 5)
-        time, problem = _diagnose(chain, effective_size)
+        time, problem = diagnose(chain, effective_size)
         if not problem or sampler.iteration >= max_steps:
             break
     draws = chain[:: max(int(time / 4), 1)].reshape(-1, centre.size)
@@ -65,14 +71,37 @@ def _metropolis(covariance: Array) -> emcee.moves.Move:
     return emcee.moves.MHMove(propose)
 
 
-def _diagnose(chain: Array, wanted: int) -> tuple[float, str]:
-    """The longest autocorrelation time, and what is still wrong with the chain."""
-    within = chain.var(axis=0, ddof=1)
-    if (within == 0).any():
+def r_hat(chain: Array) -> Array:
+    """Compute the split, rank-normalised R-hat of each parameter (Vehtari et al. 2021, section 4).
+
+    `chain` is step by walker by parameter.
+    """
+    halves = np.concatenate(np.split(chain[len(chain) % 2 :], 2), axis=1)
+    folded = np.abs(halves - np.median(halves, axis=(0, 1)))
+    ratios = []
+    for scores in map(_normal_scores, (halves, folded)):
+        within, between = scores.var(axis=0, ddof=1).mean(axis=0), scores.mean(0).var(0, ddof=1)
+        ratios.append(1 - 1 / len(scores) + between / within)
+    return np.sqrt(np.maximum(*ratios))
+
+
+def _normal_scores(chain: Array) -> Array:
+    ranks = rankdata(chain.reshape(-1, chain.shape[2]), axis=0)
+    return ndtri((ranks - 3 / 8) / (len(ranks) + 1 / 4)).reshape(chain.shape)
+
+
+def diagnose(chain: Array, wanted: int) -> tuple[float, str]:
+    """Return the longest autocorrelation time, and what is still wrong with the chain."""
+    if (chain.var(axis=0) == 0).any():
         return float(len(chain)), "a chain never moved"
     time = max(float(emcee.autocorr.integrated_time(chain, tol=0).max()), 1.0)
-    if np.sqrt(chain.var(axis=(0, 1)) / within.mean(axis=0)).max() > _MAX_R_HAT:
-        return time, "the chains disagree with each other"
-    if len(chain) < _TIMES_NEEDED * time or len(chain) * _WALKERS / time < wanted:
+    if len(chain) < _TIMES_NEEDED * time or len(chain) * chain.shape[1] / time < wanted:
         return time, f"the chains are only {len(chain) / time:.0f} autocorrelation times long"
+    thinned = chain[:: max(int(time / 4), 1)]
+    means, moves = _normal_scores(thinned).mean(axis=0), np.diff(chain, axis=0).any(axis=2).mean(0)
+    strays = np.abs(means - np.median(means, axis=0)) > _STRAY * np.sqrt(time / len(chain))
+    if strays.any() or moves.min() < _SLUGGISH * np.median(moves):
+        return time, "a chain is stuck, away from the others"
+    if r_hat(thinned).max() > _MAX_R_HAT:
+        return time, "the chains disagree with each other"
     return time, ""

@@ -44,6 +44,7 @@ class Posterior:
     method: str
     problem: str = ""  # why it cannot be trusted; empty if it can
     log_evidence: float = np.nan  # of the density as it was given
+    pareto_k: float = np.nan  # of importance weights that have been smoothed
 
     @property
     def trusted(self) -> bool:

@@ -1,42 +1,43 @@
 """The sets of models that questions weigh, as `catalogue/shared` states them.
 
 An entry is built `from` built-in models and shared `changes`, later ones winning, and then from
-its own keys. Under `when`, it has further changes for situations of the counts. One whose weight
-ends at 0 is left out.
+its own keys. Under `when`, it has further changes for the situations of `situations.yaml`. One
+whose weight ends at 0 is left out.
 """
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
+from functools import lru_cache
 from typing import Any
 
-from popfate.models.files import catalogue_part
+from popfate.models.files import built_in_names, catalogue_part
 from popfate.models.model import Model
 
 
 def candidates(name: str, situations: Collection[str] = (), **constants: Any) -> list[Model]:
     """Build the set of that name. `constants` fill in its $names."""
+    return list(_built(name, frozenset(situations), **constants))
+
+
+@lru_cache(64)
+def _built(name: str, situations: frozenset[str], **constants: Any) -> list[Model]:
     listing = catalogue_part(name, **constants)
     changes = {**catalogue_part("changes"), **listing.get("changes", {})}
+    entries = dict(listing["models"])
+    if listing.get("built in"):  # each is an entry, even if it is not listed
+        plain = {one: {"from": [one], **entries.get(one, {})} for one in built_in_names()}
+        entries = entries | plain
     models = []
-    for label, entry in listing["models"].items():
-        own = _in_situations(entry, situations)
-        if float(own.get("weight", 1)):
-            bases = [
-                _in_situations(changes[base], situations)
-                if base in changes
-                else Model.named(base).source
-                for base in entry.get("from", ())
-            ]
-            models.append(Model(_merged(*bases, own), label))
+    for label, entry in entries.items():
+        bases = [
+            _in_situations(changes[base], situations)
+            if base in changes
+            else Model.named(base).source
+            for base in entry.get("from", ())
+        ]
+        source = _merged(*bases, _in_situations(entry, situations))
+        if float(source.get("weight", 1)):
+            models.append(Model(source, label))
     return models
-
-
-def reweighed(models: Sequence[Model], situations: Collection[str]) -> list[Model]:
-    """Give the default models the weights that suit the situations, and drop those with none."""
-    entries, kept = catalogue_part("default")["models"], []
-    for model in models:
-        changes = _in_situations(entries.get(model.name, {}), situations)
-        kept.append(model.weighing(changes["weight"]) if "weight" in changes else model)
-    return [model for model in kept if model.weight]
 
 
 def _in_situations(entry: Mapping[str, Any], situations: Collection[str]) -> dict[str, Any]:

@@ -2,7 +2,8 @@
 
     dh = (drift - return_rate h) dt + noise dW,
 
-from a normal start. Each series has its own. With a return rate it is an Ornstein-Uhlenbeck process.
+from a normal start. Each series has its own. With a return rate it is an Ornstein-Uhlenbeck
+process.
 """
 
 from collections.abc import Collection, Mapping

@@ -9,7 +9,8 @@ import numpy as np
 from popfate.errors import InputError, require_number
 from popfate.fitting.ensemble import persists
 from popfate.fitting.fit import Fit
-from popfate.models.candidates import reweighed
+from popfate.fitting.fitter import Fitter
+from popfate.models.candidates import candidates
 from popfate.models.files import built_in_names
 from popfate.models.model import SPECIAL, Model
 from popfate.models.sections import suggestion
@@ -18,8 +19,6 @@ from popfate.tables.contents.counts import Counts
 
 OneModel: TypeAlias = str | Path | Model
 Models: TypeAlias = OneModel | Sequence[OneModel] | None
-
-_MANY = 50  # a count too large to be of a few territories
 
 
 def is_file(model: Any) -> bool:
@@ -30,7 +29,7 @@ def is_file(model: Any) -> bool:
 def chosen_models(given: Models, fix: Mapping[str, float] | None) -> list[Model]:
     """By default, every built-in model that has a weight."""
     if given is None or given == []:
-        models = [model for model in map(Model.named, built_in_names()) if model.weight]
+        models = candidates("default")
     else:
         models = [_one(one) for one in ([given] if isinstance(given, OneModel) else given)]
         if len({model.name for model in models}) < len(models):
@@ -47,25 +46,20 @@ def chosen_models(given: Models, fix: Mapping[str, float] | None) -> list[Model]
         if not any(name in (*model.parameters, *SPECIAL) for model in models):
             known = {key for model in models for key in model.parameters}
             raise InputError(f"--fix: no model has a parameter {name!r}.{suggestion(name, known)}")
+    return _fixed(models, fix)
+
+
+def _fixed(models: list[Model], fix: Mapping[str, float] | None) -> list[Model]:
+    for name, value in (fix or {}).items():
         models = [
             m.given(**{name: value}) if name in (*m.parameters, *SPECIAL) else m for m in models
         ]
     return models
 
 
-def by_default(models: list[Model], counts: Counts, *more_situations: str) -> list[Model]:
+def by_default(fitter: Fitter, counts: Counts, fix: Mapping[str, float] | None) -> list[Model]:
     """Weigh the default set for these counts, by the catalogue's `default.yaml`."""
-    surveys = counts.surveys
-    holds = {
-        "densities": not counts.whole,
-        "census": counts.whole and not counts.sampled,
-        "stocked": counts.has("released"),
-        "harvested": counts.has("removed"),
-        "repeated": surveys.with_repeats_pooled().time.size < surveys.time.size,
-        "searched in part": (surveys.fraction < 1).any(),
-        "many": surveys.count.max() > _MANY,
-    }
-    return reweighed(models, [*(name for name in holds if holds[name]), *more_situations])
+    return _fixed(fitter.candidates("default", counts), fix)
 
 
 def _one(model: OneModel) -> Model:

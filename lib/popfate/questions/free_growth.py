@@ -1,31 +1,16 @@
 """What the questions on growth share, where the species' traits are not known."""
 
-import numpy as np
-
 from popfate.fitting.fit import Fit
+from popfate.fitting.fitter import Fitter
+from popfate.fitting.situations import measures
 from popfate.inference.posterior import Estimate
-from popfate.models.candidates import candidates
 from popfate.models.model import Model
 from popfate.tables.contents.counts import Counts
 
 
-def newcomer_models(counts: Counts | None = None, allee: bool = False) -> list[Model]:
-    """Choose from the catalogue's `newcomers.yaml`, with or without its Allee effects."""
-    if counts is None:
-        return candidates("newcomers")
-    surveys = counts.surveys
-    starts = surveys.size[surveys.bounds[:-1]]
-    peaks = np.maximum.reduceat(surveys.size, surveys.bounds[:-1])
-    last = surveys.size[surveys.bounds[1:] - 1].mean()
-    discrete = counts.unit == "generation" and counts.in_generations and counts.whole
-    holds = {
-        "falls": counts.starts_above(max(counts.scales["typical"] / 0.7, 2 * last)),
-        "generations": allee and discrete,
-        "overlapping": allee and not discrete,
-        "all took off": starts.size > 2 and starts.min() > 2 and (peaks > 10 * starts).all(),
-    }
-    situations = [name for name in holds if holds[name]]
-    return candidates("newcomers", situations, fewest_founders=float(starts.min()))
+def newcomer_models(fitter: Fitter, counts: Counts) -> list[Model]:
+    fewest = measures(counts)["fewest founders"]
+    return fitter.candidates("newcomers", counts, fewest_founders=fewest)
 
 
 def noise_estimates(fit: Fit) -> dict[str, Estimate]:

@@ -11,6 +11,7 @@ from popfate.errors import InputError, require_number, require_whole
 from popfate.fitting.budget import Budget
 from popfate.fitting.fitter import Fitter
 from popfate.fitting.new_site import NewSite, from_a_fit, from_priors
+from popfate.models.candidates import candidates
 from popfate.progress import progress
 from popfate.questions.counted import Models, chosen_models
 from popfate.questions.design.candidates import MAX_DESIGNS, Goal, Values, ranked
@@ -44,6 +45,7 @@ def design_release(
     observation: str = "poisson",
     environment: bool | None = None,
     scatter: bool | None = None,
+    closed: bool | None = None,
     likelihood: str = "auto",
     sampler: str = "auto",
     seed: int = 1,
@@ -71,6 +73,7 @@ def design_release(
         observation: "poisson" (samples), "binomial" (censuses) or "lognormal" (densities, biomass).
         environment: Whether to fit environmental noise. Default: as the model has it.
         scatter: Whether to fit survey scatter. Default: as the model has it.
+        closed: True if no immigrant can arrive; False if some can. Default: as the models have it.
         likelihood: "auto", "exact" (the master equation), "particle" or "filter" (moments).
         sampler: "auto", or a Markov chain: "ensemble" or "metropolis".
         seed: Of the random draws.
@@ -95,9 +98,10 @@ def design_release(
         pool,
         environment=environment,
         scatter=scatter,
+        closed=closed,
         release_survival=fit_release_survival,
     )
-    models = chosen_models(model or newcomer_models(), fix)
+    models = chosen_models(model or candidates("newcomers"), fix)
     densities = not any(family.whole for family in families_for(models, observation))
     if densities or len(models[0].species) > 1:
         raise InputError("A plan of releases needs one species, counted as individuals.")
@@ -114,7 +118,9 @@ def design_release(
             models=models,
             covariates=covariates,
         )
-        fit = fitter.fit(models if model else chosen_models(newcomer_models(counts), fix), counts)
+        fit = fitter.fit(
+            models if model else chosen_models(newcomer_models(fitter, counts), fix), counts
+        )
         site, gap = from_a_fit(fit, _PATHS, fitter.random), counts.scales["gap"]
         notes, warnings = counts.notes, counts.warnings + fit.warnings(fitter.random)
     every = gap if every is None else require_number("--every", every, above=0)

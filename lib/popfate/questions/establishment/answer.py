@@ -50,6 +50,7 @@ def establishment(
     observation: str = "poisson",
     environment: bool | None = None,
     scatter: bool | None = None,
+    closed: bool | None = None,
     sampler: str = "auto",
     seed: int = 1,
     **reading: Any,
@@ -76,6 +77,7 @@ def establishment(
         environment: Whether to fit environmental noise. Default: yes, unless the traits are given
             or the likelihood is "exact" or "published".
         scatter: Whether to fit survey scatter. Default: as the model has it.
+        closed: True if no immigrant can arrive; False if some can. Default: as the models have it.
         sampler: "auto", or a Markov chain: "ensemble" or "metropolis".
         seed: Of the random draws.
         **reading: How to read the table. See `check` and docs/input.md.
@@ -91,12 +93,15 @@ def establishment(
     environment = invader is None and not plain if environment is None else environment
     if invader and pool == "partial":
         raise InputError("Known traits hold for every series, so --pool cannot be partial.")
+    if invader and closed is False:
+        raise InputError("Known traits describe a closed population, so --open cannot be used.")
     fitter = Fitter.of(
         budget,
         seed,
         pool,
         environment=environment,
         scatter=bool(scatter) if plain else scatter,
+        closed=closed,
         release_survival=fit_release_survival,
         individuals=True,
     )
@@ -116,7 +121,7 @@ def establishment(
             f"survey, at {last:g}."
         )
 
-    models = candidates("invader") if invader else newcomer_models(counts, allee=not plain)
+    models = candidates("invader") if invader else newcomer_models(fitter, counts)
     random = fitter.random
     if invader:
         fit = replace(fitter, pool="full").fit(models, counts, space=invader.with_priors_of)
@@ -162,6 +167,7 @@ def establishment(
         "environment": environment,
         "columns": counts.columns,
         "pool": pool,
+        "closed": closed,
     }
     return Result(
         "establishment",

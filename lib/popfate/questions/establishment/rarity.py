@@ -32,7 +32,8 @@ def growth_when_rare(fit: Fit) -> Posterior:
                 )
             )
             uncrowded = values | usual | {"capacity": np.inf}
-            rates.append(part.problem.model.growth_per_head(founders, uncrowded)[:, 0])
+            residents = part.problem.model.without_immigrants()
+            rates.append(residents.growth_per_head(founders, uncrowded)[:, 0])
         else:
             rates.append(values["growth_rate"])
     return Posterior(np.concatenate(rates), fit.draws_of("growth_rate").weights, np.nan, "pooled")
@@ -63,7 +64,8 @@ def allee_effect(
 def _thresholds(part: Part, fit: Fit, random: np.random.Generator) -> Array:
     """The size from which growth is positive; or, if it never is, at which it is highest."""
     sizes = 1 + np.geomspace(0.01, 30 * fit.counts.scales["largest"], 600)
-    growth = part.problem.model.growth_per_head(sizes[:, None], part.sample(_DRAWS, random))[..., 0]
+    residents = part.problem.model.without_immigrants()
+    growth = residents.growth_per_head(sizes[:, None], part.sample(_DRAWS, random))[..., 0]
     return sizes[(growth >= growth.max(axis=1, keepdims=True).clip(max=0)).argmax(axis=1)]
 
 

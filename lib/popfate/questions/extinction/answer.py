@@ -31,6 +31,7 @@ def extinction(
     observation: str = "poisson",
     environment: bool | None = None,
     scatter: bool | None = None,
+    closed: bool | None = None,
     sampler: str = "auto",
     seed: int = 1,
     **reading: Any,
@@ -54,6 +55,7 @@ def extinction(
         observation: "poisson" (samples), "binomial" (censuses) or "lognormal" (densities, biomass).
         environment: Whether to fit environmental noise. Default: as the model has it.
         scatter: Whether to fit survey scatter. Default: as the model has it.
+        closed: Counts are always fitted as of a closed population, so this cannot be False.
         sampler: "auto", or a Markov chain: "ensemble" or "metropolis".
         seed: Of the random draws.
         **reading: How to read the table. See `check` and docs/input.md.
@@ -77,7 +79,14 @@ def extinction(
         raise InputError("With a file the rates are fitted, so give none. To hold one, use --fix.")
     if ceiling is not None:
         require_number("--ceiling", ceiling, at_least=2, at_most=1e15)
+    if closed is False:
+        raise InputError(
+            "With immigrants no extinction is final, so --open has no time to it. Use the "
+            "p_ever_extinct of `popfate forecast`."
+        )
     budget = Budget(400, 5e7, sampler=sampler)  # a time's order of magnitude needs few draws
-    fitter = Fitter.of(budget.checked(), seed, environment=environment, scatter=scatter)
+    fitter = Fitter.of(
+        budget.checked(), seed, closed=True, environment=environment, scatter=scatter
+    )
     counting = {"n0": n0, "fraction": fraction, "observation": observation}
     return extinction_from_counts(data, model, fix, ceiling, horizon, fitter, counting, reading)

@@ -44,7 +44,7 @@ def extinction_from_counts(
     counts = read_counts(data, reading, models=models, **counting)
     if not counts.whole:
         raise refusal
-    fit = fitter.fit(models if model else by_default(models, counts, "closed"), counts)
+    fit = fitter.fit(models if model else by_default(fitter, counts, fix), counts)
     random = fitter.random
     top = ceiling or _CEILING * counts.scales["largest"]
     parts = [_times(part, share, top, fit, random) for part, share in fit.shares(_DRAWS, random)]
@@ -83,7 +83,8 @@ def extinction_from_counts(
         *[f"That is for one of the {len(counts.labels)} series, taken at random."]
         * (len(counts.labels) > 1),
         *[f"It may be extinct already: {chance(1 - alive.mean())}"] * bool(alive.mean() < 0.99),
-        "It assumes that conditions stay as they were. For the next years, use `popfate forecast`.",
+        "It assumes no immigrants, and that the past is a guide for all that time. For the next "
+        "years, use `popfate forecast`.",
         *model_lines(fit, least=0.01),
     ]
     if horizon is not None:

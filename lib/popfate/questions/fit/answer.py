@@ -33,6 +33,7 @@ def fit(
     observation: str = "poisson",
     environment: bool | None = None,
     scatter: bool | None = None,
+    closed: bool | None = None,
     likelihood: str = "auto",
     sampler: str = "auto",
     seed: int = 1,
@@ -52,6 +53,7 @@ def fit(
         observation: "poisson" (samples), "binomial" (censuses) or "lognormal" (densities, biomass).
         environment: Whether to fit environmental noise. Default: as the model has it.
         scatter: Whether to fit survey scatter. Default: as the model has it.
+        closed: True if no immigrant can arrive; False if some can. Default: as the models have it.
         likelihood: "auto", "exact" (the master equation), "particle" or "filter" (moments).
         sampler: "auto", or a Markov chain: "ensemble" or "metropolis".
         seed: Of the random draws.
@@ -64,6 +66,7 @@ def fit(
         pool,
         environment=environment,
         scatter=scatter,
+        closed=closed,
         release_survival=fit_release_survival,
     )
     counts = read_counts(
@@ -75,7 +78,7 @@ def fit(
         models=models,
         covariates=covariates,
     )
-    models = models if model else by_default(models, counts)
+    models = models if model else by_default(fitter, counts, fix)
     fitted, random = fitter.fit(models, counts), fitter.random
     settings = {"n0": n0, "fraction": fraction, "fix": dict(fix or {}), "seed": seed}
     answers = fit_answers(fitted, random)
@@ -93,7 +96,7 @@ def fit(
         fitted_cube(fitted, random).merge(_prior_and_posterior(fitted, random)),
         settings | fitter.settings(fitted),
         counts.notes + programme_notes(fitted),
-        fitted.posterior(random, _DRAWS),
+        fitted.posterior(random),
         fitted.models,
     )
 

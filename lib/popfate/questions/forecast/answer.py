@@ -20,6 +20,7 @@ from popfate.questions.counted import (
 )
 from popfate.questions.differences import difference_lines
 from popfate.questions.fit.answer import fit_answers, fitted_cube, method_lines, model_lines
+from popfate.questions.forecast.closure import closure_lines
 from popfate.questions.forecast.hindcast import hindcast_lines, hindcast_scores
 from popfate.questions.forecast.outlook import outlook_cube, outlook_lines
 from popfate.questions.forecast.red_list import red_list, red_list_lines
@@ -34,6 +35,7 @@ from popfate.tables.layouts.read import Source
 # A forecast averages over its draws, so it needs fewer than an interval of a parameter does.
 _QUICK = Budget(effective_size=400, events=2.2e7)
 _MOST_TIMES, _FURTHEST = 200, 10_000
+_FEWEST_TIMES, _MOST_PARTS = 5, 12  # to show a risk over time, a gap is cut into at most so many
 
 
 def forecast(
@@ -55,6 +57,7 @@ def forecast(
     observation: str = "poisson",
     environment: bool | None = None,
     scatter: bool | None = None,
+    closed: bool | None = None,
     likelihood: str = "auto",
     sampler: str = "auto",
     seed: int = 1,
@@ -80,6 +83,8 @@ def forecast(
         observation: "poisson" (samples), "binomial" (censuses) or "lognormal" (densities, biomass).
         environment: Whether to fit environmental noise. Default: as the model has it.
         scatter: Whether to fit survey scatter. Default: as the model has it.
+        closed: True if no immigrant can arrive; False if some can. Default: weigh both kinds of
+            model, and also give the risk if it is closed.
         likelihood: "auto", "exact" (the master equation), "particle" or "filter" (moments).
         sampler: "auto", or a Markov chain: "ensemble" or "metropolis".
         seed: Of the random draws.
@@ -102,6 +107,7 @@ def forecast(
         pool,
         environment=environment,
         scatter=scatter,
+        closed=closed,
         release_survival=fit_release_survival,
     )
     # Sites share one calendar, unless something counts from the start of each.
@@ -119,11 +125,18 @@ def forecast(
     plans = {} if scenario is None else read_scenarios(scenario, counts, models[0], reading)
     planned = max((plan.time.max() for plan in plans.values()), default=-np.inf)
     times = _times(counts, horizon, at, planned)
-    models = models if model else by_default(models, counts)
-    fit, random = fitter.fit(models, counts), fitter.random
-    unaided, scenarios = under_each(fit, plans, times, threshold, random)
+    closed_models = models if model else by_default(fitter.as_closed(), counts, fix)
+    models, random = models if model else by_default(fitter, counts, fix), fitter.random
+    if closed is False and not generation_time:
+        fit, if_closed = fitter.fit(models, counts), None
+    else:
+        fit, if_closed = fitter.fit_also_closed(models, closed_models, counts)
+    unaided, scenarios = under_each(
+        fit, None if closed is False else if_closed, plans, times, threshold, random
+    )
     answers: dict[str, Any] = fit_answers(fit, random) | {"levels": LEVELS} | unaided
-    lines, warnings = outlook_lines(fit, unaided, threshold), counts.warnings + fit.warnings(random)
+    lines = [*closure_lines(unaided), *outlook_lines(fit, unaided, threshold)]
+    warnings = counts.warnings + fit.warnings(random)
     if (ahead := times[-1] - counts.surveys.time.max()) > counts.span:
         warnings.append(
             f"The forecast reaches {ahead / counts.span:.1f} times as far ahead as the counts "
@@ -139,7 +152,11 @@ def forecast(
         if planned >= times[-1]:
             warnings.append("Some planned rows are not before the horizon, and so change nothing.")
     if generation_time:
-        answers["red_list"] = red_list(fit, generation_time, warnings, random)
+        if if_closed is None:
+            warnings.append(
+                "No closed population could give these counts, so the Red List has immigrants."
+            )
+        answers["red_list"] = red_list(if_closed or fit, generation_time, warnings, random)
         lines += red_list_lines(answers["red_list"])
     if hindcast:
         answers["hindcast"] = hindcast_scores(fitter, models, counts, hindcast)
@@ -176,7 +193,11 @@ def _times(counts: Counts, horizon: float | str | None, at: Any, planned: float)
     else:
         usual = max(last, planned) + gap * np.clip(round(counts.span / gap / 2), 1, 10)
         end = usual if horizon is None else counts.time_of("--horizon", horizon)
-        step = gap * max(np.ceil((end - last) / gap / _MOST_TIMES), 1)
+        # Where a few long gaps hold most of the time, the commoner short ones set the step.
+        short = min(gap, float(np.quantile(counts.gaps, 0.5, method="higher")))
+        step = short if (end - last) / gap < _FEWEST_TIMES and short < gap / 2 else gap
+        step = max(step, gap / _MOST_PARTS)
+        step *= max(np.ceil((end - last) / step / _MOST_TIMES), 1)
         flag, times = "--horizon", np.r_[np.arange(last + step, end - step / 4, step), end]
     if times[0] < last:
         raise InputError(

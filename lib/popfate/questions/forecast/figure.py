@@ -9,10 +9,12 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from popfate.questions.drawing import bands, literal, sizes_axis, time_label
+from popfate.questions.forecast.outlook import NOTICEABLE
 from popfate.style import (
     BLACK,
     BLUE,
     COLOURS,
+    GREEN,
     ORANGE,
     PURPLE,
     RED,
@@ -99,6 +101,10 @@ def _risks(cube: xr.Dataset) -> dict[str, tuple[str, str]]:
     """Each that the cube has, with its label and colour."""
     below = f"Ever below {float(cube.threshold):g}"
     looks = {"p_extinct": ("Extinct", RED), "p_below_threshold": (below, PURPLE)}
+    closed = "p_extinct_if_closed"
+    shown = "scenario" not in cube and closed in cube
+    if shown and abs(cube[closed] - cube.p_extinct).max() > NOTICEABLE:
+        looks[closed] = ("Extinct if closed", GREEN)
     return {name: look for name, look in looks.items() if name in cube}
 
 
@@ -112,6 +118,9 @@ def _sizes(ax: Axes, cube: xr.Dataset, entry: int) -> None:
     apart = int(time.size > 2 and time[1] - time[0] > 2.5 * (time[2] - time[1]))
     bands(ax, time[apart:], levels[:, apart:], ORANGE, "Forecast: median, 50% and 95%")
     ax.plot(past.survey_time, past.survey_size, "o", ms=2.5, color=BLACK, label="Count / fraction")
+    if "p_extinct_if_closed" in _risks(cube):
+        median = np.r_[past.fitted[2, -1:], cube.size_if_closed[entry, 2]]
+        ax.plot(time[apart:], median[apart:], "--", color=GREEN, label="Median if closed")
     if np.isfinite(cube.threshold):
         ax.axhline(float(cube.threshold), color=PURPLE, ls=":", lw=0.9, label="Threshold")
     sizes_axis(ax, cube)

@@ -10,28 +10,37 @@ from popfate.arrays import Array
 from popfate.fitting.fit import Fit
 from popfate.fitting.projection import chance_and_error, quantiles
 from popfate.fitting.sizes import LEVELS
+from popfate.inference.chances import chances_of
 from popfate.questions.fit.answer import tracked_names
 from popfate.questions.result import chance
 from popfate.tables.contents.counts import Counts, Search
 
 Entry = dict[str, Any]
 RISKS = ("p_extinct", "p_below_threshold")
+# These are kept too, but shown only where they differ from p_extinct.
+FURTHER_RISKS = ("p_ever_extinct", "p_extinct_if_closed")
+NOTICEABLE = 0.02  # a difference between two risks that is more than Monte Carlo error
 _MOST_LISTED = 12
 
 
-def path_counts(fit: Fit) -> tuple[int, int]:
+def path_counts(fit: Fit, share: float = 1) -> tuple[int, int]:
     """Paths per series, and of those per draw. Many series get fewer each."""
     scale = min(1.0, (10 / len(fit.counts.labels)) ** 0.5)
     each = max(round(24 * scale), 4)
-    return each * max(round(400 * scale), 100), each
+    return each * max(round(400 * scale * share), 100), each
 
 
 def outlook(
-    fit: Fit, times: Array, threshold: float | None, plan: pd.DataFrame | None, seed: int
+    fit: Fit,
+    times: Array,
+    threshold: float | None,
+    plan: pd.DataFrame | None,
+    seed: int,
+    share: float = 1,
 ) -> Entry:
-    """Return `series`, and the chance that nothing is left in any."""
-    (count, each), counts, problem = path_counts(fit), fit.counts, fit.best.problem
-    bounds = counts.surveys.bounds
+    """Return `series`, and the chance that nothing is left in any, from a `share` of the paths."""
+    (count, each), counts, problem = path_counts(fit, share), fit.counts, fit.best.problem
+    bounds, certain = counts.surveys.bounds, fit.is_certain
     names, species, entries = tracked_names(fit), problem.process.species, []
     all_gone, random = np.ones((1, times.size), dtype=bool), np.random.default_rng([seed, 1])
     for series, paths in enumerate(
@@ -54,12 +63,14 @@ def outlook(
             lowest = paths.lowest[..., members[0]]
             if len(members) > 1:  # a sum is looked at only at the forecast's times
                 lowest = np.minimum.accumulate(sizes, axis=1)
-            happens = (
-                sizes == 0 if alive and problem.process.whole else None,
-                lowest < threshold if alive and threshold else None,
-            )
-            for name, which in zip(RISKS, happens, strict=True):
-                entry |= risk(name, which, paths.draw, each)
+            countable = alive and problem.process.whole
+            happenings = {
+                "p_extinct": sizes == 0 if countable else None,
+                "p_ever_extinct": lowest == 0 if countable else None,
+                "p_below_threshold": lowest < threshold if alive and threshold else None,
+            }
+            for name, happens in happenings.items():
+                entry |= risk(name, happens, paths.draw, each, certain)
             zeros = (seen == 0).mean(axis=0) if search else np.full(times.size, np.nan)
             entries.append(entry | {"p_zero_count": zeros})
     return {
@@ -82,16 +93,12 @@ def _next_search(counts: Counts, rows: Array, c: int) -> Search | None:
     return counts.search(like[-1]) if like.size else None
 
 
-def risk(name: str, happens: Array | None, draw: Array, each: int) -> Entry:
-    """The chance by time; its 95% range over what the counts leave open; and its Monte Carlo
-    error."""
+def risk(name: str, happens: Array | None, draw: Array, each: int, certain: bool) -> Entry:
+    """Give the chance by time, its 95% range over the posterior, and its Monte Carlo error."""
     if happens is None:
         return dict.fromkeys([name, f"{name}_interval", f"{name}_error"])
     mean, error = np.transpose([chance_and_error(column, draw) for column in happens.T])
-    lower, upper = np.quantile(
-        happens.reshape(-1, each, mean.size).mean(axis=1), [0.025, 0.975], axis=0
-    )
-    interval = np.array([np.minimum(lower, mean), np.maximum(upper, mean)])
+    interval = chances_of(happens, each, certain).range_95()
     return {name: mean, f"{name}_interval": interval, f"{name}_error": error}
 
 
@@ -105,6 +112,11 @@ def risk_words(entry: Entry, name: str) -> str:
     return chance(entry[name][-1]) + f" (95% range {lower:.0%} to {upper:.0%})" * bool(
         upper - lower > 0.01
     )
+
+
+def differs(entry: Entry, name: str) -> bool:
+    """Whether one of the further risks ends noticeably far from `p_extinct`."""
+    return entry[name] is not None and abs(entry[name] - entry["p_extinct"])[-1] > NOTICEABLE
 
 
 def outlook_lines(fit: Fit, found: Entry, threshold: float | None) -> list[str]:
@@ -125,6 +137,11 @@ def outlook_lines(fit: Fit, found: Entry, threshold: float | None) -> list[str]:
         ):
             if entry[name] is not None:
                 lines.append(f"  Chance of {words}: {risk_words(entry, name)}")
+        if differs(entry, "p_ever_extinct"):
+            lines.append(f"  Chance of ever being empty: {risk_words(entry, 'p_ever_extinct')}")
+        if differs(entry, "p_extinct_if_closed"):
+            words = risk_words(entry, "p_extinct_if_closed")
+            lines.append(f"  Chance of extinction if it is closed: {words}")
     if (more := len(entries) - _MOST_LISTED) > 0:
         lines.append(f"The other {more:,} series, at less risk, are in --json and --out.")
     if not fit.best.problem.process.whole:
@@ -145,12 +162,16 @@ def outlook_cube(fit: Fit, entries: list[Entry], threshold: float | None) -> xr.
     variables = stacked("size", "forecast size", "level") | stacked(
         "count", "forecast count", "level"
     )
-    for name, words in zip(
-        RISKS, ("being extinct", "having been below the threshold"), strict=True
-    ):
+    for name, words in {
+        "p_extinct": "being extinct",
+        "p_ever_extinct": "having been extinct",
+        "p_extinct_if_closed": "being extinct, if closed",
+        "p_below_threshold": "having been below the threshold",
+    }.items():
         variables |= stacked(name, f"chance of {words}") | stacked(
             f"{name}_interval", "its 95% range", "end"
         )
+    variables |= stacked("size_if_closed", "forecast size, if closed", "level")
     variables |= stacked("p_zero_count", "chance of a count of 0")
     labels, tracked = fit.counts.labels, tracked_names(fit)
     places = {entry_name(labels, tracked, *at): at for at in np.ndindex(len(labels), len(tracked))}

@@ -7,15 +7,17 @@ import numpy as np
 
 from popfate.arrays import Array
 from popfate.errors import InputError
+from popfate.filters.moment import CARRIED
 from popfate.fitting.fit import Fit
 from popfate.fitting.sizes import past_sizes
+from popfate.inference.chances import chances_of
 from popfate.inference.posterior import Posterior
 from popfate.questions.forecast.outlook import path_counts
 from popfate.questions.result import chance
 
 NOTE = (
     "An aid to an assessment, and not one. The criteria are about mature individuals of a whole "
-    "taxon, and only two of them are here."
+    "taxon, so the population is taken as closed. Only two of them are here."
 )
 CATEGORIES = ("CR", "EN", "VU")
 _DECLINES, _RISKS = np.array([0.8, 0.5, 0.3]), np.array([0.5, 0.2, 0.1])
@@ -69,8 +71,8 @@ def red_list(
             "p_extinct": None,
         }
         if problem.process.whole:
-            risks = (paths.sizes[..., 0] == 0).reshape(-1, each, len(CATEGORIES)).mean(axis=1)
-            found |= {"E": _chances(risks >= _RISKS), "p_extinct": _named(risks.mean(axis=0))}
+            risks = chances_of(paths.lowest[..., 0] == 0, each, fit.is_certain)
+            found |= {"E": _chances(risks.at_least(_RISKS)), "p_extinct": _named(risks.mean)}
         series.append(entry | found)
     return {
         "note": NOTE,
@@ -86,10 +88,9 @@ def _named(values: Array) -> dict[str, float]:
 
 
 def _chances(meets: Array) -> dict[str, float]:
-    """Of each being the highest category that is met, from draw by category."""
-    highest = np.where(meets.any(axis=1), meets.argmax(axis=1), len(CATEGORIES))
-    *shares, none = np.bincount(highest, minlength=len(CATEGORIES) + 1) / highest.size
-    return _named(np.array(shares)) | {"none": none}
+    """Of each being the highest category met, from the chance that a draw meets each one."""
+    this_or_higher = np.maximum.accumulate(meets, axis=1).mean(axis=0)
+    return _named(np.diff(this_or_higher, prepend=0)) | {"none": 1 - this_or_higher[-1]}
 
 
 def _declines(fit: Fit, window: float, random: np.random.Generator) -> Iterator[Array]:
@@ -99,7 +100,10 @@ def _declines(fit: Fit, window: float, random: np.random.Generator) -> Iterator[
     for series in range(len(fit.counts.labels)):
         rows = np.arange(*panel.rows[series : series + 2])
         trace = np.concatenate(
-            [problem.of_series(series).trace(points) for problem, points in parts]
+            [
+                problem.of_series(series).trace(points)[..., : CARRIED + 1]
+                for problem, points in parts
+            ]
         )
         sizes, time = past_sizes(trace[:, :, panel.compartments[0]], unit, random), panel.time[rows]
         reach = min(window, np.ptp(time))

@@ -10,6 +10,7 @@ from popfate.arrays import Array
 from popfate.errors import InputError
 from popfate.filters.panel import RELEASED, REMOVED, actions_in
 from popfate.fitting.fit import Fit
+from popfate.questions.forecast.closure import with_closed
 from popfate.questions.forecast.outlook import RISKS, outlook
 from popfate.questions.result import chance
 
@@ -18,18 +19,23 @@ NO_ACTION = "no action"
 
 def under_each(
     fit: Fit,
+    closed: Fit | None,
     plans: dict[str, pd.DataFrame],
     times: Array,
     threshold: float | None,
     random: np.random.Generator,
 ) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The outlook with no action, and under each plan."""
+    """Give the outlook with no action, and under each plan. `closed` is the fit if it is closed."""
     seed, species = int(random.integers(2**63)), len(fit.best.problem.model.species)
     # Every plan stops at the times of all, so that their paths take the same steps.
     stops = [pd.concat(plans.values())[["series", "time"]].drop_duplicates()] if plans else []
 
     def ahead(*plan: pd.DataFrame) -> dict[str, Any]:
-        return outlook(fit, times, threshold, pd.concat([*plan, *stops]) if stops else None, seed)
+        rows = pd.concat([*plan, *stops]) if stops else None
+        found = outlook(fit, times, threshold, rows, seed)
+        if closed is None or closed is fit:
+            return with_closed(found, closed and found)
+        return with_closed(found, outlook(closed, times, None, rows, seed, share=0.5))
 
     outlooks = {}
     for name, plan in plans.items():

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from popfate.io.rows import Row
+from popfate.questions.forecast.outlook import FURTHER_RISKS, RISKS
 
 
 def rows(answers: Mapping[str, Any]) -> list[Row]:
@@ -24,7 +25,7 @@ def rows(answers: Mapping[str, Any]) -> list[Row]:
                 f"{name}_{100 * level:g}%": row
                 for level, row in zip(answers["levels"], entry[name], strict=True)
             }
-        for name in ("p_extinct", "p_below_threshold"):
+        for name in RISKS:
             if any(other[name] is not None for other in answers["series"]):
                 blank = [None] * len(entry["times"])
                 lower, upper = entry[f"{name}_interval"] or (blank, blank)
@@ -34,6 +35,9 @@ def rows(answers: Mapping[str, Any]) -> list[Row]:
                     f"{name}_upper": upper,
                 }
         columns["p_zero_count"] = entry["p_zero_count"]
+        for name in FURTHER_RISKS:
+            if any(other.get(name) is not None for other in answers["series"]):
+                columns[name] = entry[name] or [None] * len(entry["times"])
         for values in zip(*columns.values(), strict=True):
             cells = ("" if x is None else f"{x:.{4 if 0 < x < 1 else 10}g}" for x in values)
             table.append(plan | {"series": entry["name"]} | dict(zip(columns, cells, strict=True)))

@@ -12,7 +12,6 @@ from popfate.inference.posterior import Estimate
 from popfate.questions.fit.answer import model_lines
 from popfate.questions.free_growth import NO_GROWTH_PHASE, capacity_identified, noise_estimates
 from popfate.questions.growth.curve import curve_cube
-from popfate.questions.growth.shapes import growth_models
 from popfate.questions.result import Result, described
 from popfate.tables.contents.read_counts import read_counts
 from popfate.tables.layouts.read import Source
@@ -37,6 +36,7 @@ def growth(
     observation: str = "poisson",
     environment: bool | None = None,
     scatter: bool | None = None,
+    closed: bool | None = None,
     sampler: str = "auto",
     seed: int = 1,
     **reading: Any,
@@ -50,15 +50,18 @@ def growth(
         observation: "poisson" (samples), "binomial" (censuses) or "lognormal" (densities, biomass).
         environment: Whether to fit environmental noise. Default: as the model has it.
         scatter: Whether to fit survey scatter. Default: as the model has it.
+        closed: True if no immigrant can arrive; False if some can. Default: as the models have it.
         sampler: "auto", or a Markov chain: "ensemble" or "metropolis".
         seed: Of the random draws.
         **reading: How to read the table. See `check` and docs/input.md.
     """
     # On the log scale the filter is all but exact for densities.
     budget = Budget(sampler=sampler, likelihood="filter" if observation == "lognormal" else "auto")
-    fitter = Fitter.of(budget.checked(), seed, environment=environment, scatter=scatter)
+    fitter = Fitter.of(
+        budget.checked(), seed, environment=environment, scatter=scatter, closed=closed
+    )
     counts = read_counts(data, reading, n0=n0, fraction=fraction, observation=observation)
-    models, random = growth_models(counts), fitter.random
+    models, random = fitter.candidates("growth", counts), fitter.random
     fit = fitter.fit(models, counts)
     rate, capacity = fit.estimate("growth_rate"), fit.estimate("capacity", median=True)
     warnings, shown = counts.warnings + fit.warnings(random), described(capacity)
@@ -113,11 +116,16 @@ def growth(
 
 
 def _cube(fit: Fit, random: np.random.Generator) -> xr.Dataset:
-    draws, cube = fit.posterior(random, _DRAWS).squeeze("chain"), fit.scaled_counts()
+    parts, cube = fit.samples(_DRAWS, random), fit.scaled_counts()
+    order = random.permutation(_DRAWS)
+    rate, capacity = (
+        np.concatenate([values[name][:, 0] for _, values in parts])[order]
+        for name in ("growth_rate", "capacity")
+    )
     about = {"long_name": "posterior draws of K", "identified": int(capacity_identified(fit))}
     return cube.merge(curve_cube(fit, random)).assign(
-        growth_rate=("draw", draws.growth_rate.values, {"long_name": "posterior draws of r"}),
-        capacity=("draw", draws.capacity.values, about),
+        growth_rate=("draw", rate, {"long_name": "posterior draws of r"}),
+        capacity=("draw", capacity, about),
     )
 
 

@@ -37,6 +37,7 @@ def temperature(
     observation: str = "poisson",
     environment: bool | None = None,
     scatter: bool | None = None,
+    closed: bool | None = None,
     sampler: str = "auto",
     seed: int = 1,
     **reading: Any,
@@ -52,6 +53,7 @@ def temperature(
         observation: "poisson" (samples), "binomial" (censuses) or "lognormal" (densities, biomass).
         environment: Whether to fit environmental noise. Default: as the model has it.
         scatter: Whether to fit survey scatter. Default: as the model has it.
+        closed: True if no immigrant can arrive; False if some can. Default: as the models have it.
         sampler: "auto", or a Markov chain: "ensemble" or "metropolis".
         seed: Of the random draws.
         **reading: How to read the table. See `check` and docs/input.md.
@@ -59,7 +61,9 @@ def temperature(
     require_choice("--curve", curve, CURVES)
     # On the log scale the filter is all but exact for densities.
     budget = Budget(sampler=sampler, likelihood="filter" if observation == "lognormal" else "auto")
-    fitter = Fitter.of(budget.checked(), seed, environment=environment, scatter=scatter)
+    fitter = Fitter.of(
+        budget.checked(), seed, environment=environment, scatter=scatter, closed=closed
+    )
     table = read_table(data, **reading)
     settings: dict[str, Any] = {"curve": curve, "n0": n0, "fraction": fraction, "seed": seed}
     fitted = {}

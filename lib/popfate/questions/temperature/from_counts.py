@@ -8,7 +8,6 @@ from popfate.arrays import Array
 from popfate.fitting.budget import Budget
 from popfate.fitting.fit import Fit
 from popfate.fitting.fitter import Fitter
-from popfate.models.candidates import candidates
 from popfate.questions.free_growth import NO_GROWTH_PHASE, capacity_identified, noise_estimates
 from popfate.questions.temperature.curves import Draws, Thermal, thermal_models
 from popfate.tables.contents.counts import Counts
@@ -24,9 +23,7 @@ def from_counts(counts: Counts, curve: str, fitter: Fitter) -> tuple[Thermal, Fi
     draws = Draws(direct.samples(_DRAWS, fitter.random))
     parts = [counts.of_series(group == i) for i in range(celsius.size)]
     alone = [
-        fitter.fit(
-            candidates("one_temperature", ["falls"] if _falls(part) else []), part, _SEPARATE
-        )
+        fitter.fit(fitter.candidates("one_temperature", part), part, _SEPARATE)
         if part.gaps.size
         else None
         for part in parts
@@ -52,10 +49,6 @@ def from_counts(counts: Counts, curve: str, fitter: Fitter) -> tuple[Thermal, Fi
         + _doubts(celsius, draws, parts, alone, identified),
     )
     return thermal, direct
-
-
-def _falls(counts: Counts) -> bool:
-    return counts.starts_above(1.5 * counts.surveys.size[counts.surveys.bounds[1:] - 1].mean())
 
 
 def _dies(fit: Fit | None) -> bool:

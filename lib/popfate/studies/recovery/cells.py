@@ -84,7 +84,7 @@ def recover(
                 error[i, j] = 3.92 * (found.estimate - truth[name]) / (found.upper - found.lower)
         if i < compared:
             # Even prior weights, since each model makes as many data sets.
-            even = [rival.weighing(1) for rival in by_default(rivals, counts)]
+            even = [rival.weighing(1) for rival in by_default(fitter, counts, None)]
             together = fitter.fit(even, counts, replace(budget, effective_size=100)).weights
             weights[i] = [together.get(rival.name, 0) for rival in rivals]
         status.append("ok" if alone.sampling["trusted"] else "did not converge")

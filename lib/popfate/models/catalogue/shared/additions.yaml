@@ -14,3 +14,5 @@ growth_spread: {lognormal: {median: 0.05 / gap, sd: 1.2}}
 shared_sd: {lognormal: {median: 0.15 / sqrt(gap), sd: 1.2}}
 # Of one sd of a covariate on growth per gap: usually slight, and maybe large.
 covariate_effect: {johnson: {median: 0, scale: 0.15, tails: 1.2}}
+# With --open, where no model has immigrants: a few in a gap, and fewer than there are residents.
+immigration: {lognormal: {median: "min(2, typical / 4) / gap", sd: 1}}

@@ -12,3 +12,10 @@ free growth:
     growth_rate: {normal: {mean: 0, sd: 2 / gap}}
     capacity: {lognormal: {median: 3 * largest, sd: 2.5}}
     noise: {lognormal: {median: 0.2, sd: 1.2}}
+# The same growth per head, g, in generations that do not overlap.
+by generation:
+  events: null
+  next: {n: n * exp(g * generation_time)}
+  parameters:
+    generation_time: gap
+    overdispersion: {lognormal: {median: 0.5, sd: 1.3}} # 0 gives Poisson offspring

@@ -15,26 +15,27 @@ models:
     from: [logistic, wide noise, wide turnover, near its capacity]
     weight: 1
     when:
-      falls: {weight: 0.02}
+      collapses: {weight: 0.02}
   # With discrete generations, `two_sexes` has the Allee effect, and `ricker` is its fair rival.
   ricker:
     from: [ricker, wide noise, near its capacity]
     weight: 0
     when:
       generations: {weight: 0.5}
-      generations and falls: {weight: 0.05}
+      generations and collapses: {weight: 0.05}
   two_sexes:
     from: [two_sexes, wide noise, near its capacity]
     weight: 0
     when:
       generations: {weight: 0.5}
-      generations and falls: {weight: 0.05}
+      generations and collapses: {weight: 0.05}
   mate_finding:
     from: [mate_finding, wide noise, near its capacity]
-    weight: 0
+    weight: 0.1 # a strong Allee effect is seldom found
     when:
-      overlapping: {weight: 0.1} # a strong Allee effect is seldom found
-      overlapping and falls: {weight: 0.01}
+      collapses: {weight: 0.01}
+      generations: {weight: 0}
+      master equation: {weight: 0}
       # Where all took off, the threshold is below their start: one good spell is no excuse.
       all took off:
         parameters:
