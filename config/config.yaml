@@ -308,7 +308,9 @@ foodweb:
 recovery:
   models:
     grid:
-      model: [random_walk, exponential, gompertz, open, logistic, allee, steady]
+      model:
+        [random_walk, exponential, changing_trend, worsening, gompertz, open, logistic, allee,
+         steady]
       founders: [4, 40, 2000]
       surveys: [10, 30]
       noise: [0.1, 0.4]

@@ -11,8 +11,8 @@ events:
   birth: {change: {n: 1}, rate: n * (events + g / 2)}
   death: {change: {n: -1}, rate: n * (events - g / 2)}
 parameters:
-  trend_sd: {lognormal: {median: 0.1 / gap, sd: 1}}
-  trend_fading: {lognormal: {median: 0.07 / gap, sd: 1}} # so a trend lasts some 14 surveys
+  trend_sd: {lognormal: {median: 0.1 / short_gap, sd: 1}}
+  trend_fading: {lognormal: {median: 0.07 / short_gap, sd: 1}} # so a trend lasts some 14 surveys
   turnover: {lognormal: {median: 0.35 / gap, sd: 0.7}}
   noise: {lognormal: {median: 0.2, sd: 1}} # of log counts, from one survey to the next
   survey_share: {uniform: {low: 0, high: 1}}

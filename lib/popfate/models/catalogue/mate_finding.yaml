@@ -14,7 +14,7 @@ parameters:
   growth_rate: {lognormal: {median: 0.5 / gap, sd: 1}}
   capacity: {lognormal: {median: 2 * largest, sd: 1.5}}
   death_rate: {lognormal: {median: 0.35 / gap, sd: 0.9}}
-  mates_needed: {lognormal: {median: "max(typical / 5, 2)", sd: 1.5}} # for births to match deaths
+  mates_needed: {lognormal: {median: 8, sd: 1.8}} # for births to match deaths
   search: mates_needed * growth_rate / death_rate
   noise: {lognormal: {median: 0.12, sd: 1}} # of log counts, from one survey to the next
   survey_share: {uniform: {low: 0, high: 1}}

@@ -11,9 +11,9 @@ events:
   birth: {change: {n: 1}, rate: n * (events + g / 2)}
   death: {change: {n: -1}, rate: n * (events - g / 2)}
 parameters:
-  worsening: {lognormal: {median: 0.015 / gap^2, sd: 1}} # the fall in growth per unit time
-  trend_sd: {lognormal: {median: 0.1 / gap, sd: 1}} # of growth at the start
-  trend_noise: 0.02 / gap^1.5 # so that the fall is not quite even
+  worsening: {lognormal: {median: 0.015 / short_gap^2, sd: 1}} # the fall in growth per unit time
+  trend_sd: {lognormal: {median: 0.1 / short_gap, sd: 1}} # of growth at the start
+  trend_noise: 0.02 / short_gap^1.5 # so that the fall is not quite even
   turnover: {lognormal: {median: 0.35 / gap, sd: 0.7}}
   noise: {lognormal: {median: 0.2, sd: 1}} # of log counts, from one survey to the next
   survey_share: {uniform: {low: 0, high: 1}}

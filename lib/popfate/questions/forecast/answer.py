@@ -35,7 +35,7 @@ from popfate.tables.layouts.read import Source
 # A forecast averages over its draws, so it needs fewer than an interval of a parameter does.
 _QUICK = Budget(effective_size=400, events=2.2e7)
 _MOST_TIMES, _FURTHEST = 200, 10_000
-_FEWEST_TIMES, _MOST_PARTS = 5, 12  # to show a risk over time, a gap is cut into at most so many
+_FEWEST_TIMES = 5  # that show a risk over time
 
 
 def forecast(
@@ -135,7 +135,7 @@ def forecast(
         fit, None if closed is False else if_closed, plans, times, threshold, random
     )
     answers: dict[str, Any] = fit_answers(fit, random) | {"levels": LEVELS} | unaided
-    lines = [*closure_lines(unaided), *outlook_lines(fit, unaided, threshold)]
+    lines = [*closure_lines(unaided, counts.whole), *outlook_lines(fit, unaided, threshold)]
     warnings = counts.warnings + fit.warnings(random)
     if (ahead := times[-1] - counts.surveys.time.max()) > counts.span:
         warnings.append(
@@ -193,10 +193,7 @@ def _times(counts: Counts, horizon: float | str | None, at: Any, planned: float)
     else:
         usual = max(last, planned) + gap * np.clip(round(counts.span / gap / 2), 1, 10)
         end = usual if horizon is None else counts.time_of("--horizon", horizon)
-        # Where a few long gaps hold most of the time, the commoner short ones set the step.
-        short = min(gap, float(np.quantile(counts.gaps, 0.5, method="higher")))
-        step = short if (end - last) / gap < _FEWEST_TIMES and short < gap / 2 else gap
-        step = max(step, gap / _MOST_PARTS)
+        step = counts.scales["short_gap"] if end - last < _FEWEST_TIMES * gap else gap
         step *= max(np.ceil((end - last) / step / _MOST_TIMES), 1)
         flag, times = "--horizon", np.r_[np.arange(last + step, end - step / 4, step), end]
     if times[0] < last:

@@ -107,6 +107,10 @@ def by_risk(entries: list[Entry]) -> list[Entry]:
     return sorted(entries, key=lambda e: [1 if e[name] is None else -e[name][-1] for name in RISKS])
 
 
+def size_words(size: float) -> str:
+    return f"{size:,.0f}" if size >= 100 else f"{size:.3g}"
+
+
 def risk_words(entry: Entry, name: str) -> str:
     lower, upper = entry[f"{name}_interval"][:, -1]
     return chance(entry[name][-1]) + f" (95% range {lower:.0%} to {upper:.0%})" * bool(
@@ -126,9 +130,7 @@ def outlook_lines(fit: Fit, found: Entry, threshold: float | None) -> list[str]:
     counted = [c for c, one in enumerate(model.observed) if one.events]
     events = {entry_name(labels, tracked, s, c) for s in range(len(labels)) for c in counted}
     for entry in by_risk(entries)[:_MOST_LISTED]:
-        lower, _, median, _, upper = (
-            f"{size:,.0f}" if size >= 100 else f"{size:.3g}" for size in entry["size"][:, -1]
-        )
+        lower, _, median, _, upper = map(size_words, entry["size"][:, -1])
         lines += [f"Series {entry['name']}"] * (len(entries) > 1)
         kind = "Events since the time before" if entry["name"] in events else "Size"
         lines.append(f"  {kind}: {median} (95% interval {lower} to {upper})")

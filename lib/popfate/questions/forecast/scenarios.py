@@ -11,7 +11,7 @@ from popfate.errors import InputError
 from popfate.filters.panel import RELEASED, REMOVED, actions_in
 from popfate.fitting.fit import Fit
 from popfate.questions.forecast.closure import with_closed
-from popfate.questions.forecast.outlook import RISKS, outlook
+from popfate.questions.forecast.outlook import RISKS, outlook, size_words
 from popfate.questions.result import chance
 
 NO_ACTION = "no action"
@@ -106,7 +106,7 @@ def scenario_lines(fit: Fit, answers: dict[str, Any], threshold: float | None) -
                 name,
                 f"{one['released']:,g}",
                 f"{one['removed']:,g}",
-                f"{size:,.0f}" if size >= 100 else f"{size:.3g}",
+                size_words(size),
                 *map(chance, chances),
             ]
         )

@@ -24,6 +24,8 @@ PARAMETERS = (
     "arrival_rate",
     "departure_rate",
     "immigration",
+    "trend_sd",
+    "worsening",
     "capacity",
     "environment_sd",
     "survey_sd",
@@ -38,7 +40,8 @@ def simulated(
 
     Series that nobody would fit are drawn again. That looks only at the counts, so it is fair.
     """
-    scales = {"gap": 1.0, "span": surveys, "largest": 2.0 * founders, "typical": 2.0 * founders}
+    scales = {"gap": 1.0, "short_gap": 1.0, "span": surveys}
+    scales |= dict.fromkeys(["largest", "typical"], 2.0 * founders)
     fixed = {"noise": noise, "capacity": 2 * founders}
     space = ModelSpace(
         model.given(**{k: v for k, v in fixed.items() if k in model.parameters}), scales

@@ -18,6 +18,7 @@ from popfate.tables.contents.for_models import Driver
 from popfate.tables.files.dates import date_of, given_date
 
 _LARGEST = 1e15
+_MOST_PARTS = 10  # surveys closer than this share of the usual gap are more like repeats
 
 
 class Search(NamedTuple):
@@ -103,18 +104,24 @@ class Counts:
 
     @cached_property
     def scales(self) -> dict[str, float]:
-        """What priors may know. The usual gap is that in which most of the time passes."""
+        """What priors may know.
+
+        The usual gap is that in which most of the time passes. The short one is the median, which
+        is less where a few long gaps hold most of the time.
+        """
         gaps, sizes = np.sort(self.gaps), self.surveys.size
         seen = np.r_[sizes[sizes > 0], [self.n0] if self.n0 else []]
         released = self.conditions.filter(like="released ").to_numpy().max(initial=0)
         seen = seen if seen.size else np.array([released or 1])
         longer = np.searchsorted(np.cumsum(gaps), gaps.sum() / 2)
+        gap = float(min(gaps[longer], gaps[int(0.9 * gaps.size)]))
         first = float(self._starts.min())
         most = (max(sizes[self.channel == i].max(initial=0), seen.min()) for i in range(2))
         return dict(zip(("largest_1", "largest_2"), map(float, most), strict=True)) | {
             "began": 0.0 if 0 < first < self.span / 2 else first,
             "low": float(np.quantile(seen, 0.15)),
-            "gap": float(min(gaps[longer], gaps[int(0.9 * gaps.size)])),
+            "gap": gap,
+            "short_gap": float(np.clip(gaps[gaps.size // 2], gap / _MOST_PARTS, gap)),
             "span": self.span,
             "largest": float(max(seen.max(), released)),
             "typical": float(np.exp(np.log(seen).mean())),

@@ -19,3 +19,7 @@ by generation:
   parameters:
     generation_time: gap
     overdispersion: {lognormal: {median: 0.5, sd: 1.3}} # 0 gives Poisson offspring
+# Annual plants and insects multiply fast when rare. Slow growth is left to the rival models.
+fecund:
+  parameters:
+    growth_rate: {lognormal: {median: 0.8 / gap, sd: 0.7}}

@@ -53,13 +53,19 @@ models:
     when:
       generations: {weight: 0}
   # Where generations do not overlap, no individual dies without the chance to breed first.
+  # A census that swings from one survey to the next may be of a species that breeds once in each.
   ricker:
+    from: [ricker, fecund]
     when:
+      evenly spaced and census: {weight: 0.06}
       generations: {weight: 0.4}
   beverton_holt:
+    from: [beverton_holt, fecund]
     when:
+      evenly spaced and census: {weight: 0.06}
       generations: {weight: 0.25}
   two_sexes:
+    from: [two_sexes, fecund]
     when:
       generations: {weight: 0.1}
   exponential by generation:
