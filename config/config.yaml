@@ -337,6 +337,14 @@ forecasting:
     grid: {part: {start: 0, stop: 5, count: 6}}
     parts: 6
     cells_per_job: 2
+  decades: # the same, ten years ahead
+    grid: {part: {start: 0, stop: 3, count: 4}}
+    parts: 4
+    years: 10
+    cells_per_job: 2
+  failing: # "none" is the control
+    grid: {mechanism: [food runs out, habitat shrinks, inbreeding, sudden collapse, none]}
+    populations: 80
   pooling: # up to five series of each source, fitted together and apart
     grid: {part: {start: 0, stop: 3, count: 4}}
     parts: 4

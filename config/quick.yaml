@@ -90,5 +90,7 @@ recovery:
 
 forecasting:
   hindcasts: {grid: {part: 0}, parts: 6}
+  decades: {grid: {part: 0}, parts: 20}
+  failing: {populations: 2, cells_per_job: 5}
   pooling: {grid: {part: 0}, parts: 10, together: 2}
   closed: {grid: {batch: 0}, populations: 3}

@@ -16,7 +16,17 @@ PRIORS = {
     "johnson": ("median", "scale", "tails"),
 }
 # What priors may know of the counts.
-SCALES = ("gap", "short_gap", "span", "began", "largest", "typical", "low", "largest_1", "largest_2")
+SCALES = (
+    "gap",
+    "short_gap",
+    "span",
+    "began",
+    "largest",
+    "typical",
+    "low",
+    "largest_1",
+    "largest_2",
+)
 
 
 class PriorFormulas(NamedTuple):

@@ -10,26 +10,27 @@ from popfate.models.model import Model
 from popfate.questions.forecast.answer import forecast
 from popfate.simulation.paths import simulate
 from popfate.studies.forecasting.baselines import state_space
-from popfate.studies.forecasting.database import HELD_OUT, real_series, stand_in
+from popfate.studies.forecasting.database import HELD_OUT, real_series, stand_in, usable
+from popfate.studies.forecasting.failing import counts_of
 
+FLAGS = {"no flag": None, "--closed": True}
+_SEEN, _AHEAD = 13, 6  # surveys of a failing population
 METHODS = ("random walk", "walk with drift", "walk seen with error", "Gompertz", "popfate")
 
 
 def hindcasts(
-    streams: Streams, *, part: int, parts: int, tuning_sources: bool, **files: str
+    streams: Streams, *, part: int, parts: int, years: int, tuning_sources: bool, **files: str
 ) -> Fields:
     """The defaults were chosen on the sources with even numbers."""
     table = real_series(**files) if files else stand_in(streams("stand-in", ignoring=["part"]))
     table = table if tuning_sources else table[table.source % 2 == 1]
-    every = [one for _, one in table.groupby("series")]
+    every = [one for _, one in table.groupby("series") if usable(one, years)]
     slots, random = -(-len(every) // parts), streams("fits")
-    about, seen = np.full((2, slots), np.nan), np.full((slots, HELD_OUT), np.nan)
-    found = np.full((len(LEVELS), slots, len(METHODS), HELD_OUT), np.nan)
-    zeros = np.full((2, slots, HELD_OUT), np.nan)
+    about, seen = np.full((2, slots), np.nan), np.full((slots, years), np.nan)
+    found = np.full((len(LEVELS), slots, len(METHODS), years), np.nan)
+    zeros = np.full((2, slots, years), np.nan)
     for i, one in enumerate(every[part::parts]):
-        (time, count), (ahead, seen[i]) = np.split(
-            one[["year", "count"]].to_numpy().T, [-HELD_OUT], 1
-        )
+        (time, count), (ahead, seen[i]) = np.split(one[["year", "count"]].to_numpy().T, [-years], 1)
         past = pd.DataFrame({"year": time, "count": count})
         [ours] = forecast(past, at=ahead.tolist(), seed=int(random.integers(2**32))).series
         walks = [random_walk(time, count, ahead, drift=drift) for drift in (False, True)]
@@ -43,7 +44,7 @@ def hindcasts(
     blank = np.where(np.isnan(truth), np.nan, 1)
     return {
         "forecaster": Field(METHODS, "method", dims=("forecaster",)),
-        "horizon": Field(np.arange(1, HELD_OUT + 1), "time ahead", "year", ("horizon",)),
+        "horizon": Field(np.arange(1, years + 1), "time ahead", "year", ("horizon",)),
         "level": Field(LEVELS, "quantile level", dims=("level",)),
         "series": Field(about[0], "number of the series; NaN in an empty slot", dims=("slot",)),
         "source": Field(about[1], "number of its source", dims=("slot",)),
@@ -107,15 +108,43 @@ def closed(streams: Streams, *, batch: int, populations: int) -> Fields:
             pd.DataFrame({"year": range(15), "count": y[:15]})
             for y in (random.poisson(sizes), sizes)
         )
-        answers = (
-            forecast(samples, at=19),
-            forecast(samples, at=19, model=["exponential", "logistic"]),
-            forecast(census, at=19, observation="binomial"),
-        )
-        risks[i], lost[i] = [answer.series[0]["p_extinct"][0] for answer in answers], sizes[-1] == 0
+        [sampled] = forecast(samples, at=19).series
+        [counted] = forecast(census, at=19, observation="binomial").series
+        if_closed = sampled["p_extinct_if_closed"]
+        if_closed = sampled["p_extinct"] if if_closed is None else if_closed
+        risks[i] = np.r_[sampled["p_extinct"], if_closed, counted["p_extinct"]]
+        lost[i] = sizes[-1] == 0
     told = ("defaults", "closed models only", "censuses")
     return {
         "told": Field(told, "what the forecast was given", dims=("told",)),
         "p_extinct": Field(risks, "forecast chance of extinction", dims=("population", "told")),
         "extinct": Field(lost, "1 if it did die out", dims=("population",)),
+    }
+
+
+def failing(streams: Streams, *, mechanism: str, populations: int) -> Fields:
+    """Forecast the last counts of closed populations that were still seen before them."""
+    random, time = streams("populations"), np.arange(float(_SEEN + _AHEAD))
+    seen, walk = np.empty((2, populations, _AHEAD))
+    found, zeros = np.empty((len(LEVELS), populations, 2, _AHEAD)), np.empty((populations, 2))
+    for i in range(populations):
+        counts = np.zeros(time.size)
+        while not counts[_SEEN - 1]:
+            counts = counts_of(mechanism, time.size, random)
+        past, seen[i] = pd.DataFrame({"time": time, "count": counts})[:_SEEN], counts[_SEEN:]
+        walk[i] = score(random_walk(time[:_SEEN], counts[:_SEEN], time[_SEEN:]), seen[i])
+        for j, flag in enumerate(FLAGS.values()):
+            [ours] = forecast(past, at=time[_SEEN:].tolist(), closed=flag).series
+            found[:, i, j], zeros[i, j] = ours["count"], ours["p_zero_count"][-1]
+    truth, each = seen[:, None], ("population", "flag")
+    return {
+        "flag": Field(tuple(FLAGS), "what the forecast was told", dims=("flag",)),
+        "score": Field(score(found, truth).mean(axis=-1), "mean score", dims=each),
+        "walk_score": Field(walk.mean(axis=-1), "the random walk's", dims=each[:1]),
+        "holds_95": Field(
+            1.0 * holds(found, truth)[..., -1], "1 if the interval holds the last count", dims=each
+        ),
+        "below": Field(1.0 * (truth < found[0])[..., -1], "1 if that lies below it", dims=each),
+        "p_zero": Field(zeros, "forecast chance that the last count is 0", dims=each),
+        "zero": Field(1.0 * (seen[:, -1] == 0), "1 if it is", dims=each[:1]),
     }

@@ -5,10 +5,10 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from popfate.studies.claims import OWN, Claims, Cubes, Finding, Value, published_cube
+from popfate.studies.claims import OWN, Claims, Cubes, Finding, Value, at, published_cube
 from popfate.studies.forecasting.database import HELD_OUT
 from popfate.studies.forecasting.settings import ABOUT
-from popfate.studies.tolerances import COVERAGE, Target
+from popfate.studies.tolerances import COVERAGE, Target, coverage_of
 
 claims = Claims(ABOUT)
 LOWER_SCORE = Target("a lower score", high=1, shown="{:.3f}")
@@ -16,6 +16,8 @@ LOWER_SCORE = Target("a lower score", high=1, shown="{:.3f}")
 HALF = Target("50%", 0.44, 0.6, 0.5, "{:.1%}")
 # A risk that is out by half as much again could move a Red List category.
 AS_FORECAST = Target("1", 1 / 1.5, 1.5, 1, "{:.2f}")
+# Half of the Red List's lowest limit on a risk.
+FALSE_ALARMS = Target("under 5%", high=0.05, shown="{:.1%}")
 
 
 def ratio_by_source(top: xr.DataArray, bottom: xr.DataArray, source: xr.DataArray) -> Value:
@@ -27,14 +29,24 @@ def ratio_by_source(top: xr.DataArray, bottom: xr.DataArray, source: xr.DataArra
     return Value(ratio, np.linalg.norm(misses) / b[kept].sum())
 
 
+def ratio_of_totals(top: xr.DataArray, bottom: xr.DataArray) -> Value:
+    """The same, where populations are independent."""
+    return ratio_by_source(top, bottom, top.copy(data=np.arange(top.size).reshape(top.shape)))
+
+
 def against_the_walk(cube: xr.Dataset, method: str) -> Value:
     ours, walk = (cube.score.sel(forecaster=m).mean("horizon") for m in (method, "random walk"))
     return ratio_by_source(ours, walk, cube.source)
 
 
+@claims(OWN, "Ten-year forecasts beat the random walk", LOWER_SCORE, figure="decades")
+def beats_the_walk_over_a_decade(cubes: Cubes) -> Finding:
+    return beats_the_walk(cubes, "decades")
+
+
 @claims(OWN, "Forecasts beat the random walk", LOWER_SCORE, figure="scores")
-def beats_the_walk(cubes: Cubes) -> Finding:
-    cube = published_cube(cubes, "hindcasts")
+def beats_the_walk(cubes: Cubes, experiment: str = "hindcasts") -> Finding:
+    cube = published_cube(cubes, experiment)
     others = [m for m in cube.forecaster.values if m not in ("popfate", "random walk")]
     listed = ", ".join(f"{m} {against_the_walk(cube, m).value:.3f}" for m in others)
     return Finding(
@@ -44,15 +56,16 @@ def beats_the_walk(cubes: Cubes) -> Finding:
 
 
 def _coverage(cubes: Cubes, level: int, horizon: int) -> Finding:
-    cube = published_cube(cubes, "hindcasts").sel(forecaster="popfate", horizon=horizon)
+    cube = published_cube(cubes, "hindcasts" if horizon <= HELD_OUT else "decades")
+    cube = cube.sel(forecaster="popfate", horizon=horizon)
     holds = cube[f"holds_{level}"]
     return Finding(ratio_by_source(holds, 0 * holds + 1, cube.source), "Ends count as inside.")
 
 
 for _level, _nominal in ((95, COVERAGE), (50, HALF)):
-    for _horizon in (1, 5):
+    for _horizon in (1, 5, 10):
         _text = f"{_level}% intervals hold the count in year {_horizon}"
-        claims(OWN, _text, _nominal, figure="calibration")(
+        claims(OWN, _text, _nominal, figure="calibration" if _horizon <= HELD_OUT else "decades")(
             partial(_coverage, level=_level, horizon=_horizon)
         )
 
@@ -87,9 +100,8 @@ def pooling_helps(cubes: Cubes) -> Finding:
 
 def _closed(cubes: Cubes, told: str) -> Finding:
     cube = cubes["closed"].sel(told=told)
-    each = cube.extinct.copy(data=np.arange(cube.extinct.size).reshape(cube.extinct.shape))
     return Finding(
-        ratio_by_source(cube.extinct, cube.p_extinct, each),
+        ratio_of_totals(cube.extinct, cube.p_extinct),
         f"Seen over expected, in {cube.extinct.size} simulated populations: "
         f"{int(cube.extinct.sum())} against {float(cube.p_extinct.sum()):.1f}.",
     )
@@ -98,3 +110,39 @@ def _closed(cubes: Cubes, told: str) -> Finding:
 for _told in ("defaults", "closed models only", "censuses"):
     _text = f"Closed populations die out as often as forecast: {_told}"
     claims(OWN, _text, AS_FORECAST, figure="closed")(partial(_closed, told=_told))
+
+
+def _that_fail(cubes: Cubes) -> xr.Dataset:
+    return cubes["failing"].drop_sel(mechanism="none", errors="ignore").sel(flag="--closed")
+
+
+@claims(OWN, "With --closed, failing populations beat the walk", LOWER_SCORE, figure="failing")
+def failing_score(cubes: Cubes) -> Finding:
+    cube = _that_fail(cubes)
+    return Finding(ratio_of_totals(cube.score, cube.walk_score), f"In {cube.score.size} of them.")
+
+
+@claims(OWN, "With --closed, 95% intervals hold a failing count", COVERAGE, figure="failing")
+def failing_coverage(cubes: Cubes) -> Finding:
+    cube = _that_fail(cubes)
+    return Finding(coverage_of(cube.holds_95), f"{float(cube.below.mean()):.1%} end below it.")
+
+
+@claims(OWN, "With --closed, failing counts are zero as forecast", AS_FORECAST, figure="failing")
+def failing_zeros(cubes: Cubes) -> Finding:
+    cube = _that_fail(cubes)
+    return Finding(
+        ratio_of_totals(cube.zero, cube.p_zero),
+        f"Seen over expected: {int(cube.zero.sum())} against {float(cube.p_zero.sum()):.1f}.",
+    )
+
+
+@claims(
+    OWN, "With --closed, regulated populations are seldom doomed", FALSE_ALARMS, figure="failing"
+)
+def false_alarms(cubes: Cubes) -> Finding:
+    cube = at(cubes["failing"], mechanism="none", flag="--closed")
+    return Finding(
+        ratio_of_totals(cube.p_zero - cube.zero, xr.ones_like(cube.zero)),
+        f"The forecast chance of a last count of 0, less its share, in {cube.zero.size} controls.",
+    )

@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 import pandas as pd
 
-HELD_OUT = 5
+HELD_OUT, _FEWEST_KEPT = 5, 10
 # The database calls fur returns and bags counts. These words, which are model-labelled, find most.
 _HARVEST_UNITS = "killed|shot|kg|pounds|tonnes|fur |skins|pelts|traded|catch"
 _HARVEST_TITLES = r"harvest|fur-?bear|ten-year cycle|voles, mice|bag records|fishery"
@@ -38,13 +38,16 @@ def real_series(data: str, main: str, sources: str) -> pd.DataFrame:
         "PopulationUntransformed": "count",
     }
     table = rows.merge(about[["MainID", "DataSourceID"]])[list(names)].rename(columns=names)
-    return table.astype(float).sort_values(["series", "year"]).groupby("series").filter(_usable)
+    return table.astype(float).sort_values(["series", "year"]).groupby("series").filter(usable)
 
 
-def _usable(one: pd.DataFrame) -> bool:
+def usable(one: pd.DataFrame, held_out: int = HELD_OUT) -> bool:
+    """Whether a series can lose so many consecutive years, and still has enough that vary."""
     count, year = one["count"].to_numpy(), one.year.to_numpy()
-    whole = len(one) >= 15 and one.year.is_unique and ((count >= 0) & (count % 1 == 0)).all()
-    return bool(whole and (np.diff(year[-HELD_OUT - 1 :]) == 1).all() and np.ptp(count[:-HELD_OUT]))
+    if len(one) < _FEWEST_KEPT + held_out or not one.year.is_unique:
+        return False
+    whole = ((count >= 0) & (count % 1 == 0)).all()
+    return bool(whole and (np.diff(year[-held_out - 1 :]) == 1).all() and np.ptp(count[:-held_out]))
 
 
 def stand_in(random: np.random.Generator) -> pd.DataFrame:
@@ -65,4 +68,4 @@ def stand_in(random: np.random.Generator) -> pd.DataFrame:
                     {"series": len(tables), "source": source, "year": range(25), "count": count}
                 )
             )
-    return pd.concat(tables).astype(float).groupby("series").filter(_usable)
+    return pd.concat(tables).astype(float).groupby("series").filter(usable)

@@ -106,3 +106,43 @@ def closed(cube: xr.Dataset) -> Figure:
         ax.label_outer()
     letter(axes)
     return figure
+
+
+def decades(cube: xr.Dataset) -> Figure:
+    figure, axes = panels(1, 2, 3.1)
+    means = cube[["score", "holds_95"]].mean(["part", "slot"])
+    for method, (colour, marker) in zip(cube.forecaster.values, _LOOKS, strict=False):
+        look = {"marker": marker, "color": colour, "lw": 0.8, "label": _name(method)}
+        own = means.sel(forecaster=method)
+        axes[0, 0].plot(own.horizon, own.score, **look)
+        axes[0, 1].plot(own.horizon, 100 * own.holds_95, **look)
+    axes[0, 0].set(ylabel="Score (less is better)", title=f"{int(cube.series.count())} series")
+    axes[0, 1].set(ylabel="Counts in the 95% interval (%)")
+    axes[0, 1].axhline(95, color=GREY, ls="--", lw=0.8)
+    for ax in axes[0]:
+        ax.set(xlabel="Years ahead", xticks=means.horizon.values)
+    letter(axes)
+    shared_legend(figure, axes)
+    return figure
+
+
+def failing(cube: xr.Dataset) -> Figure:
+    figure, axes = panels(1, 3, 2.7, sharey=True)
+    means, places = cube.mean("population"), np.arange(cube.mechanism.size)
+    for flag, colour, marker in zip(cube.flag.values, (ORANGE, BLUE), "so", strict=True):
+        own = means.sel(flag=flag)
+        shown = own.score / own.walk_score, 100 * own.below, 100 * own.p_zero
+        for ax, values in zip(axes[0], shown, strict=True):
+            ax.plot(values, places, marker, color=colour, label=_name(flag), clip_on=False)
+    scored, below, zero = axes[0]
+    zero.plot(100 * means.zero, places, "x", color=BLACK, label="Happened", clip_on=False)
+    scored.axvline(1, color=GREY, ls="--", lw=0.8)
+    below.axvline(2.5, color=GREY, ls="--", lw=0.8)
+    scored.set_yticks(places, map(_name, cube.mechanism.values))
+    scored.set(xlabel="Score / the walk's", ylabel="Simulated cause of failure")
+    scored.set_ylim(places.size - 0.5, -0.5)
+    below.set(xlabel="Ends below the interval (%)", xlim=(0, None))
+    zero.set(xlabel="Ends in a count of 0 (%)", xlim=(0, None))
+    letter(axes)
+    shared_legend(figure, axes)
+    return figure

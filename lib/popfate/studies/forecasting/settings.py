@@ -1,6 +1,6 @@
 """Settings of the forecasting study."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field
 
@@ -17,6 +17,7 @@ class Parts(Section):
 class Hindcasts(Experiment):
     grid: Parts
     parts: Count
+    years: Count = 5  # held out
     tuning_sources: bool = False  # whether to include the sources that chose the defaults
 
 
@@ -35,7 +36,20 @@ class Closed(Experiment):
     populations: Replicates
 
 
+class Mechanisms(Section):
+    mechanism: Axis[
+        Literal["food runs out", "habitat shrinks", "inbreeding", "sudden collapse", "none"]
+    ] = named("why the population fails")
+
+
+class Failing(Experiment):
+    grid: Mechanisms
+    populations: Replicates
+
+
 class Study(Section):
     hindcasts: Hindcasts
+    decades: Hindcasts
+    failing: Failing
     pooling: Pooling
     closed: Closed
