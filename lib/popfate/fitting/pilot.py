@@ -9,6 +9,7 @@ from popfate.fitting.approximate import pilot_fit, pilot_from
 from popfate.fitting.budget import Budget
 from popfate.fitting.problem import Problem
 from popfate.fitting.random_effects import PooledProblem
+from popfate.fitting.screening import check_returns
 from popfate.inference.posterior import Posterior
 from popfate.progress import progress
 
@@ -21,6 +22,20 @@ def pilot_fits(
     problems: Sequence[Problem], budget: Budget, random: np.random.Generator
 ) -> tuple[Pilots, dict[str, str]]:
     """Return each problem's pilot fit; and why, by name, any model cannot produce the counts."""
+    possible, refused = [], {}
+    for problem in problems:
+        try:
+            check_returns(problem)
+            possible.append(problem)
+        except InputError as error:
+            refused[problem.model.name] = str(error)
+    fits, more_refused = _of_possible(possible, budget, random) if possible else ({}, {})
+    return fits, refused | more_refused
+
+
+def _of_possible(
+    problems: Sequence[Problem], budget: Budget, random: np.random.Generator
+) -> tuple[Pilots, dict[str, str]]:
     size = max(int(budget.effective_size * budget.pilot_share), budget.fewest_pilot_draws)
     counts, rows = problems[0].counts, problems[0].panel.time.size
     series, sample = len(counts.labels), None

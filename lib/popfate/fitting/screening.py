@@ -27,7 +27,6 @@ def screened(problem: Problem) -> Problem:
         _check_generations(problem, length, females)
     _check_surveys(problem)
     _check_rates(problem)
-    _check_returns(problem)
     return problem
 
 
@@ -82,7 +81,7 @@ def _check_generations(problem: Problem, length: float, females: float) -> None:
         )
 
 
-def _check_returns(problem: Problem) -> None:
+def check_returns(problem: Problem) -> None:
     """Refuse a count of a species that was known to be gone, if no event can bring it back."""
     model, panel, species = problem.model, problem.panel, problem.process.species
     if model.has("share_detected") or model.columns or problem.process.timed:

@@ -82,6 +82,8 @@ def _of_the_fit(answers: Mapping[str, Any]) -> list[str]:
         said.append(f"The models {', '.join(models)} were averaged by their evidence.")
     elif models:
         said.append(f"The model was {models[0]}.")
+    if answers["settings"].get("closed"):
+        said.append("The population was taken to have no immigrants.")
     how = next((f" by {words}" for key, words in _SAMPLERS.items() if key in about["method"]), "")
     likelihood = "a filter based on the linear noise approximation (van Kampen 2007)"
     if about["likelihood"] == "published":
