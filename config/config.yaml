@@ -309,8 +309,8 @@ recovery:
   models:
     grid:
       model:
-        [random_walk, exponential, changing_trend, worsening, gompertz, open, logistic, allee,
-         steady]
+        [random_walk, exponential, changing_trend, worsening, gompertz, open, shifting, logistic,
+         allee, steady]
       founders: [4, 40, 2000]
       surveys: [10, 30]
       noise: [0.1, 0.4]

@@ -1,6 +1,6 @@
 format: 2
 about: Logistic, but declining below a threshold.
-weight: 0.03
+weight: 0.02
 species: {n: null}
 terms:
   g: growth_rate * (1 - n / capacity) * (n - threshold) / (n + threshold) # growth per head

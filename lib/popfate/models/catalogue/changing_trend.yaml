@@ -1,6 +1,6 @@
 format: 2
 about: Growth or decline at a rate that itself wanders, and fades.
-weight: 0.2
+weight: 0.16
 species: {n: null}
 hidden:
   trend: {return_rate: trend_fading, noise: trend_sd * sqrt(2 * trend_fading)}

@@ -1,6 +1,6 @@
 format: 2
 about: Steady growth or decline.
-weight: 0.3
+weight: 0.12
 species: {n: null}
 terms:
   g: growth_rate # growth per head

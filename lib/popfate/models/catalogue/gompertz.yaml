@@ -1,6 +1,6 @@
 format: 2
 about: Log size is pulled back towards a capacity.
-weight: 0.05
+weight: 0.03
 species: {n: null}
 terms:
   g: return_rate * log(capacity / n) # growth per head
@@ -11,7 +11,7 @@ events:
 parameters:
   memory: {logitnormal: {median: 0.72, sd: 1.4}} # the share of a departure left after one gap
   return_rate: -log(memory) / gap
-  capacity: {lognormal: {median: typical, sd: 1}}
+  capacity: {lognormal: {median: typical, sd: 1.5}} # wide, as it is centred on the counts
   turnover: {lognormal: {median: 0.35 / gap, sd: 0.7}}
   noise: {lognormal: {median: 0.2, sd: 1.1}} # of log counts, from one survey to the next
   survey_share: {uniform: {low: 0, high: 1}}

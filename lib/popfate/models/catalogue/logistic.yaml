@@ -1,6 +1,6 @@
 format: 2
 about: Growth per head falls in a straight line to a capacity.
-weight: 0.14
+weight: 0.06
 species: {n: null}
 terms:
   g: growth_rate - max(growth_rate, 0) * n / capacity # growth per head

@@ -1,6 +1,6 @@
 format: 2
 about: As gompertz, with immigrants, so that a zero need not be the end.
-weight: 0.3
+weight: 0.2
 species: {n: null}
 terms:
   g: return_rate * log(capacity / n) # growth per head
@@ -13,7 +13,7 @@ parameters:
   immigration: {lognormal: {median: "min(2, typical / 4) / gap", sd: 1}}
   memory: {logitnormal: {median: 0.72, sd: 1.4}} # the share of a departure left after one gap
   return_rate: -log(memory) / gap
-  capacity: {lognormal: {median: typical, sd: 1}}
+  capacity: {lognormal: {median: typical, sd: 1.5}} # wide, as it is centred on the counts
   turnover: {lognormal: {median: 0.1 / gap, sd: 1}}
   noise: {lognormal: {median: 0.25, sd: 1.1}} # of log counts, from one survey to the next
   survey_share: {uniform: {low: 0, high: 1}}

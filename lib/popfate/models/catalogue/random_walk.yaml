@@ -1,6 +1,6 @@
 format: 2
 about: Log size wanders, with no trend and no capacity.
-weight: 0.08
+weight: 0.03
 species: {n: null}
 events:
   birth: {change: {n: 1}, rate: n * turnover}

@@ -1,6 +1,6 @@
 format: 2
 about: Growth that falls steadily, as in a habitat that decays.
-weight: 0.02
+weight: 0.01
 species: {n: null}
 hidden:
   trend: {start_sd: trend_sd, drift: -worsening, noise: trend_noise}
@@ -11,8 +11,8 @@ events:
   birth: {change: {n: 1}, rate: n * (events + g / 2)}
   death: {change: {n: -1}, rate: n * (events - g / 2)}
 parameters:
-  worsening: {lognormal: {median: 0.015 / short_gap^2, sd: 1}} # the fall in growth per unit time
-  trend_sd: {lognormal: {median: 0.1 / short_gap, sd: 1}} # of growth at the start
+  worsening: {lognormal: {median: 0.03 / short_gap^2, sd: 0.8}} # the fall in growth per unit time
+  trend_sd: {lognormal: {median: 0.2 / short_gap, sd: 1}} # of growth at the start
   trend_noise: 0.02 / short_gap^1.5 # so that the fall is not quite even
   turnover: {lognormal: {median: 0.35 / gap, sd: 0.7}}
   noise: {lognormal: {median: 0.2, sd: 1}} # of log counts, from one survey to the next

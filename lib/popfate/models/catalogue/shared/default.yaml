@@ -8,15 +8,23 @@ models:
       generations: {weight: 0.05}
       stocked: {weight: 0.01} # nobody stocks a site that immigrants reach
       census: {weight: 0.0005} # a census of zero is the end, unless later ones show otherwise
-      open: {weight: 0.3}
+      open: {weight: 0.2}
       densities: {weight: 0} # immigrants are individuals
+      closed: {weight: 0}
+  shifting:
+    when:
+      generations: {weight: 0}
+      stocked: {weight: 0}
+      census: {weight: 0}
+      open: {weight: 0.3}
+      densities: {closed: true}
       closed: {weight: 0}
   gompertz: # `open` otherwise stands in for it
     when:
       stocked: {weight: 0.12}
       census: {weight: 0.12}
-      densities: {weight: 0.35}
-      closed: {weight: 0.05}
+      densities: {weight: 0.2}
+      closed: {weight: 0.08}
       generations: {weight: 0}
   steady: # it stands for a few territories, each counted once, in a table said to hold samples
     when:
@@ -31,15 +39,15 @@ models:
       generations: {weight: 0}
   exponential:
     when:
-      closed: {weight: 0.15}
+      closed: {weight: 0.1}
       generations: {weight: 0}
   changing_trend:
     when:
-      closed: {weight: 0.4}
+      closed: {weight: 0.22}
       generations: {weight: 0}
   worsening:
     when:
-      closed: {weight: 0.3}
+      closed: {weight: 0.53}
       generations: {weight: 0}
   logistic:
     when:
@@ -83,3 +91,4 @@ models:
     weight: 0
     when:
       generations: {weight: 0.02}
+      generations and closed: {weight: 0.1} # less than above, as such tables are mostly of founders

@@ -1,0 +1,33 @@
+format: 2
+about: As open, in conditions that drift, so that the level to which it returns drifts too.
+weight: 0.3
+species: {n: null}
+hidden:
+  trend: {return_rate: trend_fading, noise: trend_sd * sqrt(2 * trend_fading)}
+terms:
+  g: return_rate * log(capacity / n) + trend # growth per head
+  events: sqrt(turnover^2 + g^2 / 4)
+events:
+  birth: {change: {n: 1}, rate: n * (events + g / 2)}
+  death: {change: {n: -1}, rate: n * (events - g / 2)}
+  arrival: {change: {n: 1}, rate: immigration}
+parameters:
+  immigration: {lognormal: {median: "min(2, typical / 4) / gap", sd: 1}}
+  memory: {logitnormal: {median: 0.85, sd: 1.2}} # the share of a departure left after one gap
+  return_rate: -log(memory) / gap
+  capacity: {lognormal: {median: typical, sd: 1.5}} # wide, as it is centred on the counts
+  trend_sd: {lognormal: {median: 0.08 / gap, sd: 0.8}}
+  trend_fading: 0.07 / gap # so a good or bad spell lasts some 14 surveys
+  turnover: {lognormal: {median: 0.1 / gap, sd: 1}}
+  noise: {lognormal: {median: 0.25, sd: 1.1}} # of log counts, from one survey to the next
+  survey_share: {uniform: {low: 0, high: 1}}
+  environment_sd: noise * sqrt((1 - survey_share) / gap)
+  survey_sd: noise * sqrt(survey_share)
+adapt: # to flags, and to the kind of survey
+  growth: g # covariates and sites add to this term
+  without_environment: {survey_share: 1} # the noise is then all the survey's
+  without_scatter: {survey_share: 0}
+  for_densities: {turnover: 0} # they have no individuals
+  fit_detection: true # releases are in individuals, so they show what share a count finds
+  future_noise: {of: noise, sd: 0.3} # real environments grow calmer or wilder
+  quick_forecast: true # a forecast needs fewer draws than a parameter's interval does
