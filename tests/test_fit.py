@@ -157,7 +157,10 @@ def test_species_may_be_rows_or_columns():
     long = wide.melt("time", var_name="Species", value_name="count").sample(frac=1, random_state=1)
     first, second = (popfate.fit(table, model=PAIR[0], fraction=0.6) for table in (wide, long))
     assert first.parameters == second.parameters
-    assert dict(first.posterior.sizes) == {"chain": 1, "draw": 2000}
+    assert dict(first.posterior.sizes) == {
+        "chain": 4,
+        "draw": pytest.approx(first.sampling["effective_size"] / 4, abs=1),
+    }
     popfate.plot(first).draw_without_rendering()
     with pytest.raises(popfate.InputError, match="'fox' is none of the model's species"):
         popfate.fit(long.replace("hunter", "fox"), model=PAIR[0])

@@ -55,6 +55,7 @@ def test_renaming_a_models_parameters_changes_nothing(situation, tmp_path):
 @pytest.mark.parametrize("situation", SITUATIONS)
 def test_a_copy_of_a_built_in_model_of_format_1_keeps_its_meaning(situation, tmp_path):
     old, today = (FORMAT_1 / "gompertz.yaml").read_text(), built_in_file("gompertz").read_text()
+    today = today.replace("median: typical, sd: 1.5", "median: typical, sd: 1")  # its prior then
     expected = forecast(today, situation, tmp_path)
     assert forecast(old, situation, tmp_path) == expected
     assert forecast(re.sub(r"\bnoise\b", "sigma", old), situation, tmp_path) == expected

@@ -176,6 +176,7 @@ def _reweighted(
         trouble = approximate.problem or tail_trouble(weights, shape)
         approximate = replace(approximate, pareto_k=shape, problem=trouble)
         weights, pooled = smooth, np.bincount(draw, smooth, count)
+        reached = float(1 / (pooled @ pooled)) if approximate.draws.shape[1] else reached
     kept = pooled > 0
     posterior = replace(
         approximate,

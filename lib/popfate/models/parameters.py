@@ -17,15 +17,8 @@ PRIORS = {
 }
 # What priors may know of the counts.
 SCALES = (
-    "gap",
-    "short_gap",
-    "span",
-    "began",
-    "largest",
-    "typical",
-    "low",
-    "largest_1",
-    "largest_2",
+    *("gap", "short_gap", "span", "began", "largest", "typical", "low"),
+    *("largest_1", "largest_2", "start_1", "start_2"),
 )
 
 

@@ -14,11 +14,14 @@ parameters:
   growth_rate: {lognormal: {median: 0.5 / gap, sd: 1}}
   capacity: {lognormal: {median: 2 * largest_1, sd: 1.5}}
   exponent: 0 # type II; above 0 is type III
-  attack_scaled: {lognormal: {median: 2 / gap, sd: 1.6}} # prey's loss per head to the most predators seen
+  # These priors rest on the starting sizes, since the peaks are themselves their outcome.
+  attack_scaled: # prey's loss per head to the most predators seen
+    {lognormal: {median: 0.4 / gap * largest_2 / start_2, sd: 1.7}}
   attack: attack_scaled / (largest_2 * largest_1^exponent)
-  satiety: {lognormal: {median: 0.5, sd: 1.5}} # time handling over time searching, at the most prey seen
+  satiety: # time handling over time searching, at the most prey seen
+    {lognormal: {median: 0.1 * largest_1 / start_1, sd: 1.7}}
   handling: satiety * largest_2 / (attack_scaled * largest_1)
-  efficiency: {lognormal: {median: largest_2 / largest_1, sd: 1.8}}
+  efficiency: {lognormal: {median: start_2 / start_1, sd: 1.8}}
   starvation: {lognormal: {median: 0.3 / gap, sd: 1}}
   turnover: {lognormal: {median: 0.35 / gap, sd: 0.7}}
   noise: {lognormal: {median: 0.12, sd: 1}} # of log counts, from one survey to the next

@@ -9,5 +9,12 @@ zeros: >-
   as independent, and so are too short.
 closed: >-
   The forecast chance of extinction within five years against what happened, in simulated closed
-  populations: from samples with the default models, from samples with the exponential and logistic
-  models alone, and from complete censuses. Bars are 95% intervals.
+  populations: from samples with no flag, from samples if closed, and from censuses. Bars are 95%
+  intervals.
+decades: >-
+  Forecasts of the last ten years of the longer series. (a) The score of each method, by the years
+  ahead. (b) How often its 95% interval holds the count.
+failing: >-
+  Simulated closed populations that fail by mechanisms which are in none of popfate's models, and a
+  regulated control, forecast six surveys ahead. Dashed lines mark the random walk's score, and the
+  share that a right interval leaves below it.

@@ -38,7 +38,7 @@ _OWN = {
 }
 TARGETS = ("growth rate", "its own parameter")
 _CELSIUS = np.array([12.0, 17, 22, 27, 32])
-_USUAL, _LARGEST, _FEWEST_SEEN = 300.0, 1e6, 4
+_START, _USUAL, _LARGEST, _FEWEST_SEEN = 30.0, 300.0, 1e6, 4
 
 
 def simulated(
@@ -48,6 +48,7 @@ def simulated(
     drawn again."""
     scales = dict.fromkeys(["largest", "largest_1", "largest_2"], _USUAL)
     scales |= {"gap": 1.0, "span": surveys - 1.0, "began": 0.0, "typical": 40.0, "low": 30.0}
+    scales |= dict.fromkeys(["start_1", "start_2"], _START)
     set_ones = dict.fromkeys(
         model.parameters.keys() & {"capacity", "capacity_1", "capacity_2"}, _USUAL
     )
@@ -89,7 +90,7 @@ def _starts(model: Model, truth: dict[str, float], random: np.random.Generator) 
     if truth["start_median"]:
         return truth["start_median"] * random.lognormal(0, truth["start_log_sd"], (3, 1))
     if len(model.species) > 1:
-        return np.array([[30.0, 0], [0, 30], [30, 30]])
+        return _START * np.array([[1, 0], [0, 1], [1, 1]])
     return np.full((_CELSIUS.size, 1), 20.0) if model.columns else np.array([[5.0], [10], [40]])
 
 

@@ -116,8 +116,15 @@ class Counts:
         longer = np.searchsorted(np.cumsum(gaps), gaps.sum() / 2)
         gap = float(min(gaps[longer], gaps[int(0.9 * gaps.size)]))
         first = float(self._starts.min())
-        most = (max(sizes[self.channel == i].max(initial=0), seen.min()) for i in range(2))
-        return dict(zip(("largest_1", "largest_2"), map(float, most), strict=True)) | {
+        by_species = {}
+        for i in range(2):
+            own = np.flatnonzero((self.channel == i) & (sizes > 0))
+            starts = own[np.unique(self.surveys.series[own], return_index=True)[1]]
+            by_species[f"largest_{i + 1}"] = float(sizes[own].max(initial=seen.min()))
+            by_species[f"start_{i + 1}"] = float(
+                np.median(sizes[starts]) if own.size else seen.min()
+            )
+        return by_species | {
             "began": 0.0 if 0 < first < self.span / 2 else first,
             "low": float(np.quantile(seen, 0.15)),
             "gap": gap,
