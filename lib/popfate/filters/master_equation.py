@@ -85,7 +85,7 @@ def box_around(process: Process, panel: Panel, trace: Array, width: float) -> Bo
     shape = np.insert(tops, level, coins + 1).astype(int)
     if process.hidden:
         changes = np.vstack([changes, np.outer([1, -1], np.arange(shape.size) == level)])
-    sizes = np.indices(shape).reshape(shape.size, -1).T.astype(float, order="C")
+    sizes = np.indices(tuple(shape)).reshape(shape.size, -1).T.astype(float, order="C")
     strides = np.r_[np.cumprod(shape[:0:-1])[::-1], 1]
     moves = [((sizes + c >= 0) & (sizes + c < shape)).all(axis=1) for c in changes]
     windows = np.column_stack([np.floor(lowest[:, 0]), np.ceil(highest[:, 0]) + 1]) * strides[0]

@@ -34,7 +34,7 @@ def under_each(
         rows = pd.concat([*plan, *stops]) if stops else None
         found = outlook(fit, times, threshold, rows, seed)
         if closed is None or closed is fit:
-            return with_closed(found, closed and found)
+            return with_closed(found, found if closed else None)
         return with_closed(found, outlook(closed, times, None, rows, seed, share=0.5))
 
     outlooks = {}

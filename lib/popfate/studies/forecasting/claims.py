@@ -39,13 +39,7 @@ def against_the_walk(cube: xr.Dataset, method: str) -> Value:
     return ratio_by_source(ours, walk, cube.source)
 
 
-@claims(OWN, "Ten-year forecasts beat the random walk", LOWER_SCORE, figure="decades")
-def beats_the_walk_over_a_decade(cubes: Cubes) -> Finding:
-    return beats_the_walk(cubes, "decades")
-
-
-@claims(OWN, "Forecasts beat the random walk", LOWER_SCORE, figure="scores")
-def beats_the_walk(cubes: Cubes, experiment: str = "hindcasts") -> Finding:
+def _beats_the_walk(cubes: Cubes, experiment: str) -> Finding:
     cube = published_cube(cubes, experiment)
     others = [m for m in cube.forecaster.values if m not in ("popfate", "random walk")]
     listed = ", ".join(f"{m} {against_the_walk(cube, m).value:.3f}" for m in others)
@@ -53,6 +47,13 @@ def beats_the_walk(cubes: Cubes, experiment: str = "hindcasts") -> Finding:
         against_the_walk(cube, "popfate"),
         f"Our score over the walk's, on {int(cube.series.count())} series. Others: {listed}.",
     )
+
+
+for _text, _experiment, _figure in (
+    ("Forecasts beat the random walk", "hindcasts", "scores"),
+    ("Ten-year forecasts beat the random walk", "decades", "decades"),
+):
+    claims(OWN, _text, LOWER_SCORE, figure=_figure)(partial(_beats_the_walk, experiment=_experiment))
 
 
 def _coverage(cubes: Cubes, level: int, horizon: int) -> Finding:
