@@ -52,6 +52,7 @@ class Budget:
     fewest_particles: int = 8  # however little noise the trial shows, as it is itself noisy
     most_particles: int = 20_000  # past this they take longer than any budget allows
     uneven: float = 0.12  # effective draws per draw; below this the posterior is sampled again
+    far_off: float = 0.4  # sds by which the correction moves a mean; so too above this
     guard: float = 0.1  # share of draws that ignore the filter's weights, in case of light tails
     unusable: int = 10  # effective draws, too few to stand for a posterior
     never_seen: float = 20  # log units lost by a model none of whose particles got through

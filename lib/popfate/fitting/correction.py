@@ -1,7 +1,7 @@
 """From the moment filter's posterior to the model's own (Vihola, Helske & Franks 2020).
 
-Each draw's weight is multiplied by L_unbiased / L_filter. Where those weights are too uneven,
-the posterior is sampled again with the unbiased likelihood throughout.
+Each draw's weight is multiplied by L_unbiased / L_filter. Where those weights are too uneven, or
+move it far, the posterior is sampled again with the unbiased likelihood throughout.
 """
 
 from dataclasses import replace
@@ -19,6 +19,8 @@ from popfate.fitting.unbiased import Unbiased, choose
 from popfate.inference.importance import sample_importance
 from popfate.inference.pareto import smoothed, smoothed_weights, tail_trouble
 from popfate.inference.posterior import Posterior, resampled
+
+_DRAWS_TO_RESAMPLE = 7  # per effective draw, over all the rounds of `_resampled`
 
 
 class Present(NamedTuple):
@@ -104,10 +106,17 @@ def corrected(
     most = int(events / max(method.cost, 1))
     best, efficiency = _reweighted(problem, approximate, method, effective_size, most, random)
     movable = approximate.draws.shape[1] and not on_a_grid and not problem.panel.effects
-    if efficiency < Budget.uneven and movable and effective_size > Budget.fewest_draws:
+    # Where the filter is far off, its draws can miss a tail without any weight showing it.
+    far_off = (
+        best is not None
+        and most >= _DRAWS_TO_RESAMPLE * effective_size
+        and _largest_shift(problem, approximate, best[0]) > budget.far_off
+    )
+    if (efficiency < Budget.uneven or far_off) and movable and effective_size > Budget.fewest_draws:
         start = best[0] if best and best[0].effective_size > budget.unusable else approximate
         again = _resampled(problem, start, method, effective_size, most, random)
-        if again and (not best or again[0].effective_size > best[0].effective_size):
+        least = best[0].effective_size * (0.5 if far_off else 1) if best else 0
+        if again and again[0].effective_size > least:
             best = again
     if not best or best[0].effective_size < budget.unusable:
         # The draws are too few to use, but they show if the filter flattered this model.
@@ -119,17 +128,22 @@ def corrected(
     posterior, present = best
     short = posterior.effective_size < effective_size / 10
     trouble = f"only {posterior.effective_size:.0f} effective draws" if short else ""
-    sd = np.sqrt(posterior.weights @ (posterior.draws - posterior.mean) ** 2).clip(1e-12)
-    moved = (np.abs(posterior.mean - approximate.mean) / sd)[: len(problem.space.names)]
     about = {
         "corrected": True,
-        "largest_shift_in_sd": float(moved.max(initial=0)),
+        "largest_shift_in_sd": _largest_shift(problem, approximate, posterior),
         "log_evidence_change": posterior.log_evidence - approximate.log_evidence,
         "particles": method.particles,
     }
     return Outcome(
         replace(posterior, problem=trouble or posterior.problem), present, method.name, about
     )
+
+
+def _largest_shift(problem: Problem, approximate: Posterior, posterior: Posterior) -> float:
+    """Measure how far the correction moved any parameter's mean, in its sds."""
+    sd = np.sqrt(posterior.weights @ (posterior.draws - posterior.mean) ** 2).clip(1e-12)
+    moved = np.abs(posterior.mean - approximate.mean) / sd
+    return float(moved[: len(problem.space.names)].max(initial=0))
 
 
 def _reweighted(
@@ -211,7 +225,7 @@ def _resampled(
         sizes.update(zip((point.tobytes() for point in points[0]), unbiased.sizes, strict=True))
         return (unbiased.log_likelihood + problem.log_prior(points[0], values))[None]
 
-    scale = min(most / effective_size / 7, 1)
+    scale = min(most / effective_size / _DRAWS_TO_RESAMPLE, 1)
     [posterior] = sample_importance(
         density,
         *(start.mean[None], 1.5 * start.covariance[None]),

@@ -53,7 +53,9 @@ for _text, _experiment, _figure in (
     ("Forecasts beat the random walk", "hindcasts", "scores"),
     ("Ten-year forecasts beat the random walk", "decades", "decades"),
 ):
-    claims(OWN, _text, LOWER_SCORE, figure=_figure)(partial(_beats_the_walk, experiment=_experiment))
+    claims(OWN, _text, LOWER_SCORE, figure=_figure)(
+        partial(_beats_the_walk, experiment=_experiment)
+    )
 
 
 def _coverage(cubes: Cubes, level: int, horizon: int) -> Finding:
