@@ -17,7 +17,8 @@ def test_k_hat_is_the_shape_of_the_weights_tail(shape):
     found = [smoothed_weights(weights)[1] for weights in samples]
     # The prior pulls a twentieth of the way to 0.5.
     assert np.mean(found) == pytest.approx(shape + (0.5 - shape) / 20, abs=4 * stats.sem(found))
-    flagged = np.mean([bool(tail_trouble(*pair)) for pair in zip(samples, found, strict=True)])
+    largest = [smoothed_weights(weights)[0].max() for weights in samples]
+    flagged = np.mean([bool(tail_trouble(*pair)) for pair in zip(largest, found, strict=True)])
     assert flagged > 0.8 if shape > 0.7 else flagged < 0.1
 
 

@@ -17,7 +17,7 @@ from popfate.fitting.problem import Problem
 from popfate.fitting.sizes import draw_hidden, draw_sizes
 from popfate.fitting.unbiased import Unbiased, choose
 from popfate.inference.importance import sample_importance
-from popfate.inference.pareto import smoothed, smoothed_weights, tail_trouble
+from popfate.inference.pareto import smoothed, smoothed_weights
 from popfate.inference.posterior import Posterior, resampled
 
 _DRAWS_TO_RESAMPLE = 7  # per effective draw, over all the rounds of `_resampled`
@@ -187,8 +187,7 @@ def _reweighted(
         more = int(min(wanted, min(most, 6 * effective_size) - draw.size))
     if not on_a_grid:  # whose weights are no sample
         smooth, shape = smoothed_weights(weights)
-        trouble = approximate.problem or tail_trouble(weights, shape)
-        approximate = replace(approximate, pareto_k=shape, problem=trouble)
+        approximate = replace(approximate, pareto_k=shape)
         weights, pooled = smooth, np.bincount(draw, smooth, count)
         reached = float(1 / (pooled @ pooled)) if approximate.draws.shape[1] else reached
     kept = pooled > 0

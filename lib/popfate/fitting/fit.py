@@ -15,6 +15,7 @@ from popfate.fitting.part import Part
 from popfate.fitting.projection import Paths, project
 from popfate.fitting.random_effects import PooledProblem
 from popfate.fitting.sizes import LEVELS, draw_sizes
+from popfate.inference.pareto import tail_trouble
 from popfate.inference.posterior import Estimate, Posterior, resampled
 from popfate.models.model import Model
 from popfate.tables.contents.counts import Counts
@@ -202,9 +203,13 @@ class Fit:
         }
 
     def _troubles(self) -> list[str]:
-        return [
-            p.posterior.problem for p in self.parts if p.weight > _NOTICED and p.posterior.problem
-        ]
+        found = (
+            part.posterior.problem
+            or tail_trouble(part.weight * part.posterior.weights.max(), part.posterior.pareto_k)
+            for part in self.parts
+            if part.weight > _NOTICED
+        )
+        return [trouble for trouble in found if trouble]
 
     def warnings(self, random: np.random.Generator) -> list[str]:
         best, about = self.best, self.best.outcome.correction

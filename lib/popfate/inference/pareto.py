@@ -14,7 +14,7 @@ from popfate.inference.posterior import Posterior
 HEAVY = 0.7  # the k-hat above which no practical number of draws is enough
 # With a few hundred draws k-hat is rough, and even weights can have a high one. So it is held
 # against a fit only where one draw also has this share of all the weight.
-_DOMINANT = 0.05
+_DOMINANT = 0.02
 _FEWEST_IN_TAIL = 5
 _PRIOR_DRAWS, _PRIOR_SHAPE = 10, 0.5  # the paper's weak prior on k-hat (its appendix G)
 
@@ -37,13 +37,12 @@ def smoothed_weights(weights: Array) -> tuple[Array, float]:
 
 def smoothed(posterior: Posterior) -> Posterior:
     weights, shape = smoothed_weights(posterior.weights)
-    problem = posterior.problem or tail_trouble(posterior.weights, shape)
-    return replace(posterior, weights=weights, pareto_k=shape, problem=problem)
+    return replace(posterior, weights=weights, pareto_k=shape)
 
 
-def tail_trouble(weights: Array, shape: float) -> str:
-    """Say why raw weights with this k-hat cannot be trusted, or nothing."""
-    if shape > HEAVY and weights.max() > _DOMINANT * weights.sum():
+def tail_trouble(largest_share: float, shape: float) -> str:
+    """Say why draws with this k-hat cannot be trusted, or nothing."""
+    if shape > HEAVY and largest_share > _DOMINANT:
         return f"a few draws hold much of the weight: Pareto k = {shape:.2f}"
     return ""
 
