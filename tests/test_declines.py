@@ -119,3 +119,9 @@ def test_regulated_censuses_are_at_little_risk():
         sizes.append(random.poisson(sizes[-1] * np.exp(growth)))
     results = (popfate.establishment(yearly(n), observation="binomial") for n in np.array(sizes).T)
     assert np.median([result.p_extinct_by_horizon for result in results]) < 0.05
+
+
+def test_a_model_that_is_all_arrivals_can_still_be_closed():
+    [entry] = popfate.forecast(yearly([3, 4, 3, 2, 3, 4, 4, 3]), model="steady").series
+    assert entry["p_extinct"][-1] < 0.1
+    assert entry["p_extinct_if_closed"] is None  # without arrivals, 2 cannot become 3

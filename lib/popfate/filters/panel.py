@@ -15,6 +15,7 @@ from popfate.observations.surveys import Surveys
 START_SD = 2.0
 # It takes this many different values to show that they are all multiples of one step.
 _FEWEST_STEPS = 5
+_STEPS_SEEN = 1000  # values after a zero that are searched for its step, which bounds the time
 RELEASED, REMOVED = range(2)
 
 
@@ -236,8 +237,10 @@ def _steps(time: Array, values: Array, least: float) -> Array:
     order = np.flatnonzero(values > 0)[np.argsort(time[values > 0], kind="stable")]
     dates, which = np.unique(time[values == 0], return_inverse=True)
     steps = np.full(dates.size, least)
-    for place, first in enumerate(np.searchsorted(time[order], dates)):
-        later = values[order[first : first + 1000]]
+    firsts, finest = np.searchsorted(time[order], dates), np.flatnonzero(values[order] == least)
+    coarser = np.searchsorted(finest, firsts) == np.searchsorted(finest, firsts + _STEPS_SEEN)
+    for place in np.flatnonzero(coarser):
+        later = values[order[firsts[place] :][:_STEPS_SEEN]]
         multiples = later / later.min(initial=np.inf)
         if np.unique(later).size >= _FEWEST_STEPS and np.allclose(
             multiples, multiples.round(), 0, 1e-6

@@ -73,8 +73,7 @@ def programme_notes(fit: Fit) -> list[str]:
     if counts.has("released") or counts.has("removed"):
         notes.append(
             "Removals, and then releases, act just after their row's survey. A series with a "
-            "release "
-            "before any sighting starts from nothing."
+            "release before any sighting starts from nothing."
         )
     if "share_detected" in fit.names:
         share = fit.estimate("share_detected", median=True)

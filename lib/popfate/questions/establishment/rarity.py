@@ -93,7 +93,6 @@ def rarity_lines(fit: Fit, answers: Mapping[str, Any]) -> list[str]:
     if allee and allee["log10_bayes_factor"] > 0.5:
         lines.append(
             f"Chance of an Allee effect: {chance(allee['probability'])}. If so, it declines "
-            "below a "
-            f"size of {described(allee['threshold'])}"
+            f"below a size of {described(allee['threshold'])}"
         )
     return lines

@@ -140,8 +140,7 @@ def forecast(
     if (ahead := times[-1] - counts.surveys.time.max()) > counts.span:
         warnings.append(
             f"The forecast reaches {ahead / counts.span:.1f} times as far ahead as the counts "
-            "reach "
-            "back. They cannot support that: its far end shows the models' assumptions."
+            "reach back. They cannot support that: its far end shows the models' assumptions."
         )
     warnings += zero_warning(fit)
     cube = fitted_cube(fit, random).merge(outlook_cube(fit, unaided["series"], threshold))

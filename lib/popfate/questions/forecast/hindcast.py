@@ -79,8 +79,7 @@ def hindcast_lines(found: dict[str, Any]) -> list[str]:
         "",
         f"Hindcast of {found['held_out']:,} held-out counts",
         f"  Error score: {found['score']:.3f}, against {found['random_walk_score']:.3f} for a "
-        "random "
-        "walk. Less is better.",
+        "random walk. Less is better.",
         f"  The 95% intervals held {found['coverage_95']:.0%} of them, and the 50% intervals "
         f"{found['coverage_50']:.0%}.",
     ]

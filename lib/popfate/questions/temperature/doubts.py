@@ -32,8 +32,7 @@ def doubts(found: Thermal, warmer: Array, rising: Array, answers: dict[str, Any]
         ):
             said.append(
                 f"The direct and indirect energies of the {name.replace('_', ' ')} disagree, so "
-                "the "
-                "model does not suit all the series. Look at the figure before using either."
+                "the model does not suit all the series. Look at the figure before using either."
             )
     return said
 
