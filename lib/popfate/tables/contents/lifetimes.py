@@ -32,7 +32,8 @@ def _layout(table: Table, covariates: list[str]) -> tuple[Table, str, str]:
     if not (column := table.find("present") or table.find("count")) or not table.candidates("time"):
         raise InputError(
             f"{table.name} needs a last_seen column, duration and event columns, or time and "
-            f"present columns. Name them with --column ROLE=NAME; the columns are {table.listed_columns}."
+            "present columns. Name them with --column ROLE=NAME; "
+            f"the columns are {table.listed_columns}."
         )
     return table, "present", column
 
