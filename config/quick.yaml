@@ -84,13 +84,13 @@ foodweb:
     folds: 2
 
 recovery:
-  models: {grid: {founders: [4, 2000], surveys: 10, noise: 0.4}, datasets: 2, cells_per_job: 10}
+  models: {grid: {founders: [4, 2000], surveys: 10, noise: 0.4}, datasets: 2, compared: 1, cells_per_job: 20}
   shapes: {grid: {model: [lag, two_sexes, competition_map], batch: 0}, datasets: 2, cells_per_job: 3}
   programmes: {grid: {batch: 0}, sites: 3, datasets: 2, cells_per_job: 4}
 
 forecasting:
-  hindcasts: {grid: {part: 0}, parts: 6}
-  decades: {grid: {part: 0}, parts: 20}
-  failing: {populations: 2, cells_per_job: 5}
-  pooling: {grid: {part: 0}, parts: 10, together: 2}
-  closed: {grid: {batch: 0}, populations: 3}
+  hindcasts: {grid: {part: 0}, parts: 15}
+  decades: {grid: {part: 0}, parts: 30}
+  failing: {grid: {mechanism: [inbreeding, none]}, populations: 2, cells_per_job: 5}
+  pooling: {grid: {part: 0}, parts: 20, together: 2}
+  closed: {grid: {batch: 0}, populations: 2}

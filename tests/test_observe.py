@@ -144,7 +144,8 @@ def test_sites_that_differ_can_be_counted_by_sums_and_events():
         "observe": {"alive": {"sees": "n"}, "dead": {"sees": "death"}},
     }
     table = pd.DataFrame(rows, columns=["site", "year", "alive", "dead"])
-    result = popfate.forecast(table, model=popfate.Model(source), environment=False, at=[8])
+    model = popfate.Model(source)
+    result = popfate.forecast(table, model=model, environment=False, closed=False, at=[8])
     sites = result.pooling["series"]
     ratio = sites["b"]["capacity_factor"].estimate / sites["a"]["capacity_factor"].estimate
     assert result.pooling["p_differ"] > 0.99
