@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from scipy.special import betaincinv
 
 from popfate.studies.tolerances import COVERAGE
-from popfate.style import BLACK, COLOURS, letter, number_map, panels, shared_legend
+from popfate.style import BLACK, COLOURS, GREY, letter, number_map, panels, shared_legend
 
 
 def _words(name: str) -> str:
@@ -41,19 +41,22 @@ def _coverages(ax: Axes, covers: xr.DataArray, rows: str, series: str) -> None:
     ax.axvspan(100 * COVERAGE.low, 100 * COVERAGE.high, color="#eeeeee", lw=0)
     ax.axvline(95, color=BLACK, ls="--", lw=0.8)
     others = set(covers.dims) - {rows, series}
-    places, shifts = np.arange(covers[rows].size), np.linspace(-0.3, 0.3, covers[series].size + 2)
-    looks = zip(covers[series].values, shifts[1:], cycle(COLOURS), cycle("os^Dv"), strict=False)
-    for name, shift, colour, marker in looks:
+    # Each mark has a line of its own, and a blank one follows each row's.
+    drawn = covers.count(others).transpose(rows, series).values > 0
+    lines = np.cumsum(drawn).reshape(drawn.shape) + np.arange(len(drawn))[:, None]
+    middles = lines[:, -1] - (drawn.sum(axis=1) - 1) / 2
+    for edge in lines[:-1, -1] + 1:
+        ax.axhline(edge, color=GREY, lw=0.3)
+    looks = zip(covers[series].values, lines.T, cycle(COLOURS), cycle("os^Dv"), strict=False)
+    for name, places, colour, marker in looks:
         one = covers.sel({series: name})
         held, runs = one.sum(others).values, one.count(others).values
-        held, runs, place = held[runs > 0], runs[runs > 0], places[runs > 0] + shift
+        held, runs, place = held[runs > 0], runs[runs > 0], places[runs > 0]
         ends = betaincinv(held + 0.5, runs - held + 0.5, np.array([[0.025], [0.975]]))
         ax.hlines(place, *(100 * ends), color=colour, lw=0.8)
         ax.plot(100 * held / runs, place, marker, color=colour, ms=3.5, label=_words(name))
-    ax.set_yticks(places, map(_words, covers[rows].values))
-    ax.set(
-        xlabel="Coverage of the 95% interval (%)", xlim=(None, 100), ylim=(places.size - 0.5, -0.5)
-    )
+    ax.set_yticks(middles, map(_words, covers[rows].values))
+    ax.set(xlabel="Coverage of the 95% interval (%)", xlim=(None, 100), ylim=(lines.max() + 1, 0))
 
 
 def coverage(models: xr.Dataset) -> Figure:
@@ -81,7 +84,7 @@ def bias(models: xr.Dataset) -> Figure:
     figure, [[ax]] = panels(1, 1, 2.9)
     ax.axhline(0, color=BLACK, ls="--", lw=0.8)
     _means(ax, models.error, "parameter")
-    ax.set(ylabel="Mean error (quarters of the 95% interval)")
+    ax.set(ylabel="Mean error\n(quarters of the 95% interval)")
     shared_legend(figure, ax, columns=7)
     return figure
 
@@ -93,6 +96,8 @@ def winners(models: xr.Dataset) -> Figure:
     for ax, size in zip(axes[0], models.founders.values, strict=True):
         table = wins.sel(founders=size).sortby(["model", "rival"])
         image = number_map(ax, table, "rival", "model", vmin=0, vmax=100)
+        for number in ax.texts:
+            number.set_fontsize(5.5)
         ax.set_xticks(ax.get_xticks(), map(_words, table.rival.values), rotation=45, ha="right")
         ax.set_yticks(ax.get_yticks(), map(_words, table.model.values))
         ax.set(title=f"Starting size {size:,}", xlabel="Model with most weight")
