@@ -57,7 +57,7 @@ def red_list(
     panel, (count, each) = problem.panel, path_counts(fit)
     ahead = [last + periods for last in panel.time[panel.rows[1:] - 1]]
     futures, series = (
-        fit.project(dict(enumerate(ahead)), paths=count // 2, each=each, seed=random),
+        fit.project(dict(enumerate(ahead)), paths=count, each=each, seed=random),
         [],
     )
     for name, decline, paths in zip(
