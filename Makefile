@@ -6,7 +6,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 RUN := $(BIN)/popfate run --cores $(CORES) $(if $(DATA),--published-data "$(DATA)")
 
-.PHONY: setup reproduce run quick check-docs update-docs check-seeds bench bench-workflow test test-install test-slurm lint format pin
+.PHONY: setup reproduce run quick check-docs update-docs check-seeds bench bench-workflow test test-all test-install test-slurm lint format pin
 
 setup: $(READY)
 
@@ -54,6 +54,9 @@ bench-workflow: setup
 	touch $@
 
 test: lint
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile -m "not slow"
+
+test-all: lint
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile
 
 # The lowest versions and the newest, each installed as users do.

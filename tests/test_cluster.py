@@ -81,6 +81,7 @@ def test_ctrl_c_leaves_no_job_in_the_queue(queued, tmp_path):
     assert states(tmp_path) == ["CANCELLED"] * 2
 
 
+@pytest.mark.slow
 def test_a_killed_runs_jobs_are_not_submitted_again(queued, tmp_path):
     os.killpg(queued.pid, signal.SIGKILL)
     queued.wait()

@@ -35,6 +35,7 @@ def python(*arguments, cwd=None, executable=sys.executable, **variables):
     return done.stdout + done.stderr
 
 
+@pytest.mark.slow
 def test_answers_follow_the_content_of_their_files_and_get_a_report_alone(cli, tmp_path):
     files = {
         "counts.csv": COUNTS,

@@ -199,6 +199,7 @@ def test_readings_minutes_apart_do_not_set_the_pace(cli):
     assert energy["growth_rate"]["estimate"] == pytest.approx(0.55, abs=0.1)
 
 
+@pytest.mark.slow
 def test_forecasts_and_fits_are_questions_of_the_workflow(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     wandering(1).to_csv("birds.csv", index=False)

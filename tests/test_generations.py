@@ -42,6 +42,7 @@ def test_simulated_sizes_have_the_exact_law(excess, sexes):
 
 
 @pytest.mark.parametrize(("observation", "fraction"), [("binomial", 1), ("poisson", 0.5)])
+@pytest.mark.slow
 def test_the_posterior_matches_brute_force(observation, fraction):
     times, fixed = np.array([1, 2, 4, 5, 6, 7, 9, 10]), {"overdispersion": 1, "female_share": 0.5}
     sizes = popfate.simulate(ricker(**fixed), times=times, seed=3)[0]
@@ -93,6 +94,7 @@ def test_one_step_experiments_give_the_ricker_curve():
     popfate.plot(found).draw_without_rendering()
 
 
+@pytest.mark.slow
 def test_a_lone_animal_cannot_persist():
     found = popfate.establishment(
         CASES / "two_sexes.csv", observation="binomial", horizon=9, pool="full"

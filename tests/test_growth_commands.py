@@ -44,6 +44,7 @@ def test_growth_recovers_r_and_k(options):
     assert found.warnings == []
 
 
+@pytest.mark.slow
 def test_growth_intervals_hold():
     fits = [
         popfate.growth(simulated(MODEL, 30, DAYS, 1, 0.1, seed), n0=30, fraction=0.1)
@@ -96,6 +97,7 @@ def test_temperature_recovers_both_energies(cli, tmp_path):
     assert (tmp_path / "temperature.png").exists()
 
 
+@pytest.mark.slow
 def test_a_thermal_optimum_is_found():
     models = {t: LAW.at(t) for t in (18, 21, 24, 27)} | {
         30: Logistic(birth=1, death=0.5, ceiling=4000)

@@ -160,6 +160,7 @@ def test_every_built_in_model_is_listed_and_prints_as_a_file(cli, tmp_path):
     assert "gompertz" in cli.refusal("models", "gompetz")
 
 
+@pytest.mark.slow
 def test_a_given_model_works_wherever_its_rates_do(allee):
     model = Model.read(allee).given(b=1.4, A=9)
     rates = popfate.Rates(
@@ -202,6 +203,7 @@ def test_litters_match_a_dense_master_equation():
     assert 10 ** -popfate.log10_mean_extinction_time(model) == pytest.approx(slowest, rel=1e-4)
 
 
+@pytest.mark.slow
 def test_seasonal_immigration_is_poisson():
     model, mean = one("20 * (1 + sin(t))", "0"), 20 * (3 - np.cos(2))
     poisson = stats.poisson.pmf(np.arange(200), mean)

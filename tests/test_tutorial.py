@@ -37,6 +37,7 @@ def test_command_answers(cli, command):
     assert re.search(wanted, cli.text(*command))
 
 
+@pytest.mark.slow
 def test_the_ponds_go_as_the_tutorial_says(cli):
     north, south = cli.json(*PONDS)["groups"].values()
     assert north["growth_rate"]["lower"] < 0.12 / 7 < north["growth_rate"]["upper"]
@@ -58,6 +59,7 @@ def test_survival_times_carry_the_unit_in_their_header(cli):
     assert "extinction, in weeks" in cli.text("survival", "examples/jars.csv", "--end", 10)
 
 
+@pytest.mark.slow
 def test_analyses_in_the_workflow(cli):
     [command] = [c for c in COMMANDS if c[0] == "run"]
     with Path("examples/release.csv").open("a") as file:

@@ -192,6 +192,7 @@ def test_editing_a_likelihood_refits_what_uses_it(project):
     assert "results/establishment/paths.nc" not in cubes
 
 
+@pytest.mark.slow
 def test_cores_and_batching_do_not_change_a_cube(project):
     cube = "results/establishment/coverage.nc"
     project.snakemake(cube, "--cores", "1", "--directory", "again", "--config", "cells_per_job=1")
@@ -207,6 +208,7 @@ def test_a_bad_setting_stops_the_workflow_before_any_job(project):
     assert "Job stats" not in said
 
 
+@pytest.mark.slow
 def test_public_data_add_their_figures(project, public_data):
     figure, claims = "results/figures/temperature/leary.png", "results/foodweb/claims.csv"
     flags = "--directory", "real", "--published-data", os.path.relpath(public_data, project.folder)
