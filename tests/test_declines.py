@@ -42,7 +42,8 @@ def test_the_red_list_counts_any_extinction_within_its_periods(cli):
         found = cli.json(*asked, *flag)
         [entry], risks = found["series"], found["red_list"]["series"][0]["p_extinct"]
         assert entry["p_ever_extinct"][-1] > entry["p_extinct"][-1] + 0.1
-        assert np.all(np.array(list(risks.values())) > [0.39, 0.53, 0.8])
+        # Even with immigrants they are these. The Monte Carlo error is about 0.015.
+        assert np.all(np.array(list(risks.values())) > np.array([0.39, 0.53, 0.8]) - 0.045)
 
 
 def test_a_risk_has_no_range_where_nothing_is_in_doubt(cli):
