@@ -53,4 +53,4 @@ def _filling(page: Path, name: str, quotes: Mapping[str, str]) -> str:
         raise InputError(f"{page.name} quotes {name}, which no study gives.")
     text = quotes[name].strip()
     # Markdown sees a table only after a blank line.
-    return f"\n\n{text}\n\n" if "\n" in text else text
+    return f"\n\n{text}\n\n" if "\n" in quotes[name] else text

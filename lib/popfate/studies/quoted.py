@@ -70,4 +70,4 @@ def _differences(rows: Sequence[Row]) -> str:
             for row in own
         ]
         tables.append(as_markdown(table))
-    return "\n".join(tables) or "Nothing differs."
+    return "\n".join(tables) or "Nothing differs.\n"
