@@ -1,5 +1,6 @@
 """Answers that travel: the page of --out, labels in any script, R and ArviZ."""
 
+import json
 import re
 import shlex
 import shutil
@@ -72,4 +73,5 @@ def test_the_recipe_for_r(cli, tmp_path, monkeypatch):
     assert done.returncode == 0, done.stderr
     risk, rows, models = map(float, done.stdout.split()[-3:])
     assert 0 < risk < 1
-    assert (rows, models) == (4, 7)
+    [saved] = (tmp_path / "answers").glob("*.json")
+    assert (rows, models) == (4, len(json.loads(saved.read_text())["models"]))
