@@ -26,6 +26,7 @@ LAYERS = [
     "cli",
     "studies",
     "questions",
+    "smoothing",
     "fitting",
     "tables",
     "grid",

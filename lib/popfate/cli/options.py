@@ -42,6 +42,16 @@ def reading(
     ] = None,
     encoding: Annotated[Word, flag("The text's encoding, such as cp1250.")] = None,
     ignore: Annotated[Pairs, flag("Leave out this column.", metavar="NAME")] = None,
+    sum: Annotated[
+        Word, flag("Add up these columns, which are parts of one count.", metavar="A+B")
+    ] = None,
+    repeats: Annotated[
+        Word,
+        flag(
+            "What rows with one series and time are: parts to sum, or repeated surveys.",
+            metavar="sum|surveys",
+        ),
+    ] = None,
     match_case: Annotated[
         bool | None, flag("Keep labels such as AA and aa apart.", "--match-case")
     ] = None,

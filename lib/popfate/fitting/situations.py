@@ -21,7 +21,7 @@ def situations(counts: Counts, closed: bool | None = None, likelihood: str = "au
         "stocked": counts.has("released"),
         "harvested": counts.has("removed"),
         "repeated": surveys.with_repeats_pooled().time.size < surveys.time.size,
-        "searched in part": (surveys.fraction < 1).any(),
+        "searched in part": (surveys.fraction < 1).any() or counts.is_adjusted,
         "one series": len(counts.labels) == 1,
         "evenly spaced": even,
         "generations": even and counts.unit == "generation",
@@ -33,7 +33,7 @@ def situations(counts: Counts, closed: bool | None = None, likelihood: str = "au
 
 
 def measures(counts: Counts) -> dict[str, float]:
-    sizes, bounds = counts.surveys.size, counts.surveys.bounds
+    sizes, bounds = counts.sizes, counts.surveys.bounds
     starts, peaks = sizes[bounds[:-1]], np.maximum.reduceat(sizes, bounds[:-1])
     start, tiny = counts.n0 or float(np.median(starts)), counts.smallest * 1e-9
     rise, fall = _rise_and_fall(counts)
@@ -51,7 +51,7 @@ def measures(counts: Counts) -> dict[str, float]:
 
 def _rise_and_fall(counts: Counts) -> tuple[float, float]:
     """Measure how far the smoothed mean log size peaks above its start, and above its end."""
-    logs = np.log(counts.surveys.size.clip(counts.smallest / 2))
+    logs = np.log(counts.sizes.clip(counts.smallest / 2))
     curve = pd.Series(logs).groupby(counts.surveys.time).mean()
     if curve.size < _FEWEST_TIMES:
         return 0.0, 0.0

@@ -1,6 +1,7 @@
 """The coordinates that a fit moves in, and the parameters that they stand for."""
 
 import math
+from collections.abc import Mapping
 from typing import Any, Protocol
 
 import numpy as np
@@ -18,6 +19,7 @@ from popfate.inference.priors import (
     values_at,
 )
 from popfate.models.model import Model
+from popfate.models.parameters import PriorFormulas
 
 _KINDS: dict[str, Any] = {
     "normal": Normal,
@@ -27,6 +29,10 @@ _KINDS: dict[str, Any] = {
     "logitnormal": LogitNormal,
     "johnson": Johnson,
 }
+
+
+def prior_of(name: str, formulas: PriorFormulas, scales: Mapping[str, float]) -> Prior:
+    return _KINDS[formulas.kind](*formulas.at(name, scales))
 
 
 class Space(Protocol):
@@ -54,8 +60,7 @@ class ModelSpace:
     def __init__(self, model: Model, scales: dict[str, float]) -> None:
         self.model, self.scales, self.names = model, scales, list(model.priors)
         self.priors: dict[str, Prior] = {
-            name: _KINDS[prior.kind](*prior.at(name, scales))
-            for name, prior in model.priors.items()
+            name: prior_of(name, formulas, scales) for name, formulas in model.priors.items()
         }
 
     def quantities(self, points: Array) -> dict[str, Array]:

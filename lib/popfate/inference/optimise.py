@@ -16,6 +16,7 @@ _MAX_STEPS = 100  # a backstop: near a peak, Newton's method needs only a few
 # Where Newton's step disappoints, other lengths are tried, and damped steps that turn uphill.
 _LENGTHS = np.array([1.0, 2.0, 0.5, 0.1, 1.0, 1.0, 1.0, 1.0, 1.0])
 _DAMPING = np.array([0.0, 0.0, 0.0, 0.0, 0.01, 0.3, 5.0, 100.0, 1e4])
+_MOST_SWEEPS = 8  # one coordinate at a time is slow along a ridge, where `climb` should take over
 _LONGEST_STEP = 3.0  # in any parameter: a quadratic says little from further away
 
 
@@ -127,3 +128,33 @@ def _derivatives(values: Array, spacing: Array) -> tuple[Array, Array]:
     second = bend[:, None] * np.eye(size)
     second[:, i, j] = second[:, j, i] = (both - bend[:, i] - bend[:, j]) / 2
     return (forward - back) / (2 * spacing), -second / (spacing[:, :, None] * spacing[:, None])
+
+
+def by_coordinates(log_density: LogDensity, start: Array, width: Array) -> tuple[Array, Array]:
+    """Near the mode of a costly density one coordinate at a time, by parabolas through three points.
+
+    Returns the point, and each coordinate's sd given the others. The prior is a standard normal.
+    """
+    point, width, only = start.copy(), width.copy(), np.zeros(1, dtype=np.int64)
+
+    def at(*points: Array) -> Array:
+        return evaluate(log_density, np.array(points)[None], only)[0]
+
+    [value] = at(point)
+    for _ in range(_MOST_SWEEPS):
+        before = value
+        for i, axis in enumerate(np.eye(point.size)):
+            tried = [point - width[i] * axis, point + width[i] * axis]
+            below, above = heights = list(at(*tried))
+            if np.isfinite(below + above):
+                bend = max((2 * value - below - above) / width[i] ** 2, 1.0)
+                step = np.clip((above - below) / (2 * width[i] * bend), -1.0, 1.0)
+                width[i] = max(bend**-0.5, width[i] / 4)
+                if abs(step) > width[i] / 2:
+                    tried.append(point + step * axis)
+                    heights.extend(at(tried[-1]))
+            if max(heights) > value:
+                point, value = tried[int(np.argmax(heights))], max(heights)
+        if not value - before > point.size / 2:
+            break
+    return point, width

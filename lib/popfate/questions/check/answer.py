@@ -9,6 +9,7 @@ import xarray as xr
 
 from popfate.errors import InputError
 from popfate.questions.result import Result
+from popfate.tables.contents.counts import STATED_ERROR
 from popfate.tables.contents.fates import fate_column
 from popfate.tables.contents.lifetimes import read_records
 from popfate.tables.contents.rates import holds_rates, read_rates
@@ -35,9 +36,9 @@ def check(
         observation: As for `fit`. Default: "lognormal" if any value is not whole.
         end: For a table of lifetimes, the last check.
         **reading: How to read the table, as docs/input.md explains: `columns`, `where`, `exclude`,
-            `sheet`, `encoding`, `decimal`, `dates`, `start`, `wide`, `ignore`, `match_case`,
-            `logged`, `plate_map`, `blank`, `species`, `sampled_volume`, `total_volume`, `dilution`,
-            `temperature_unit`.
+            `sheet`, `encoding`, `decimal`, `dates`, `start`, `wide`, `ignore`, `sum`, `repeats`,
+            `match_case`, `logged`, `plate_map`, `blank`, `species`, `sampled_volume`,
+            `total_volume`, `dilution`, `temperature_unit`.
     """
     table = read_table(data, **reading)
     read: Any
@@ -59,6 +60,8 @@ def check(
             "fraction": surveys.fraction,
             "row": read.places,
         }
+        if STATED_ERROR in read.survey_columns:
+            columns["log_error"] = read.survey_columns[STATED_ERROR]
         tidy = pd.DataFrame({"series": np.array(read.labels)[surveys.series], **columns})
     shown = tidy.to_string(index=False, max_rows=_SHOWN, float_format="{:.10g}".format)
     lines = shown.splitlines()

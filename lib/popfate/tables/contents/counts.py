@@ -13,12 +13,25 @@ import xarray as xr
 from popfate.arrays import Array
 from popfate.errors import InputError, require_number
 from popfate.observations.family import Observation
+from popfate.observations.season import Season
 from popfate.observations.surveys import Surveys
+from popfate.tables.contents.durations import DAYS_IN_YEAR, PER_YEAR, duration, in_years
 from popfate.tables.contents.for_models import Driver
+from popfate.tables.contents.survey_methods import PREFIX, Methods
 from popfate.tables.files.dates import date_of, given_date
 
 _LARGEST = 1e15
 _MOST_PARTS = 10  # surveys closer than this share of the usual gap are more like repeats
+_LOW_SEASON = 0.05  # a count made when less than this is there says little of the size
+_OLDEST = 100  # years: a generation given as a bare number below this may be meant in years
+_YEARS_AROUND = 200  # a bare number this near the year of a dated table may be a year
+# The reader adds these to the columns that a survey can read: the sd of the log that a count's
+# stated error implies, and the day number of its series' time 0.
+STATED_ERROR, ORIGIN = "survey_stated_error", "survey_origin"
+
+
+def is_derived(name: str) -> bool:
+    return name in (STATED_ERROR, ORIGIN) or name.startswith(PREFIX)
 
 
 class Search(NamedTuple):
@@ -50,6 +63,8 @@ class Counts:
     kinds: Sequence[str] = ("n",)  # the table's name for each channel
     families: Sequence[Observation] = ()  # by channel
     survey_columns: Mapping[str, Array] = field(default_factory=dict)  # by name, then survey
+    methods: Methods | None = None
+    season: Season | None = None
 
     @property
     def whole(self) -> bool:
@@ -60,6 +75,36 @@ class Counts:
     def sampled(self) -> bool:
         """Whether all are samples, which can miss individuals or count them twice."""
         return all(family.is_sample for family in self.families)
+
+    @property
+    def is_adjusted(self) -> bool:
+        """Whether a count needs its effort, method, error or season to stand for a size."""
+        stated = STATED_ERROR in self.survey_columns
+        return bool(stated or self.methods or self.season or "effort" in self.columns)
+
+    @property
+    def calendar_times(self) -> Array:
+        """Each survey's time, on an axis that all series share."""
+        return self.surveys.time + self.survey_columns.get(ORIGIN, 0.0)
+
+    @property
+    def season_factors(self) -> Array:
+        """A first estimate of each survey's."""
+        if self.season is None:
+            return np.ones(self.channel.size)
+        return self.season.factor(self.calendar_times)
+
+    @property
+    def sizes(self) -> Array:
+        """The plain estimate of the size at each survey, with any season taken out."""
+        return self.surveys.size / self.season_factors.clip(_LOW_SEASON)
+
+    @property
+    def year(self) -> float | None:
+        """How many units of time make a year. With no unit, a season's period does, or else one."""
+        if self.unit == "time unit":
+            return self.season.period if self.season else 1.0
+        return PER_YEAR.get(self.unit)
 
     def search(self, surveys: Any) -> Search:
         """Describe one survey, or an array of them from one channel."""
@@ -109,7 +154,7 @@ class Counts:
         The usual gap is that in which most of the time passes. The short one is the median, which
         is less where a few long gaps hold most of the time.
         """
-        gaps, sizes = np.sort(self.gaps), self.surveys.size
+        gaps, sizes = np.sort(self.gaps), self.sizes
         seen = np.r_[sizes[sizes > 0], [self.n0] if self.n0 else []]
         released = self.conditions.filter(like="released ").to_numpy().max(initial=0)
         seen = seen if seen.size else np.array([released or 1])
@@ -137,7 +182,7 @@ class Counts:
     @property
     def smallest(self) -> float:
         """Of the sizes above zero."""
-        return float(self.surveys.size[self.surveys.size > 0].min(initial=self.scales["largest"]))
+        return float(self.sizes[self.sizes > 0].min(initial=self.scales["largest"]))
 
     @property
     def span(self) -> float:
@@ -175,19 +220,50 @@ class Counts:
         )
 
     def starts_above(self, size: float) -> bool:
-        return bool((self.n0 or np.median(self.surveys.size[self.surveys.bounds[:-1]])) > size)
+        return bool((self.n0 or np.median(self.sizes[self.surveys.bounds[:-1]])) > size)
+
+    def generation_of(self, given: float | str) -> float:
+        """Read --generation-time, and warn if a bare number is too small to be meant as days."""
+        length = duration("--generation-time", given, self.year)
+        is_bare = in_years(given) is None
+        if is_bare and self.unit == "day" and length < _OLDEST and self.span > DAYS_IN_YEAR:
+            self.warnings.append(
+                f"--generation-time {length:g} was taken as {length:g} days, the unit of this "
+                f"file's times. For years, write {length:g}y. To confirm days, write {length:g}d."
+            )
+        return length
 
     def time_of(self, flag: str, when: float | str) -> float:
-        """A number on the file's axis; or, if the file has dates, a date."""
+        """Read a number on the file's axis, a date, or a duration from the last row such as 10y."""
+        if in_years(when) is not None:
+            return float(self.conditions.time.max()) + duration(flag, when, self.year)
         with suppress(ValueError):
             when = float(when)
+        one_start = self.origins is not None and self.origins.size == 1
         if not isinstance(when, str):
-            return require_number(flag, when)
-        if self.origins is None or self.origins.size > 1:
+            number = require_number(flag, when)
+            return self._year_or_day(flag, number) if one_start else number
+        if self.origins is None or not one_start:
             raise InputError(
-                f"{flag} must be a number here: a date needs a file with dates and one start."
+                f"{flag} must be a number here, or a duration such as 10y: a date needs a file "
+                "with dates and one start."
             )
         return given_date(flag, when) - float(self.origins[0])
+
+    def _year_or_day(self, flag: str, number: float) -> float:
+        """In a dated table that spans years, a number near its own years is one of them."""
+        assert self.origins is not None
+        last = np.datetime64(date_of(self.origins[0] + self.conditions.time.max()))
+        years_ahead = number - last.astype(object).year
+        if number % 1 or abs(years_ahead) > _YEARS_AROUND or self.span < DAYS_IN_YEAR:
+            return number
+        month = last.astype("M8[M]")
+        date = (month + 12 * int(years_ahead)).astype("M8[D]") + (last - month)
+        self.warnings.append(
+            f"{flag} {number:g} was taken as that year, and so as {date}. For any other day, give "
+            "its date."
+        )
+        return float(date.astype(int) - self.origins[0])
 
     def when(self, time: float) -> str:
         """In words: the reverse of `time_of`."""

@@ -1,7 +1,6 @@
 """What a model's `observe` section asks of a table: families, and the columns that they read."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from popfate.errors import InputError
 from popfate.models.formula import names_in
 from popfate.models.model import SPECIAL, Model
 from popfate.observations.family import Observation, family_named
+from popfate.tables.contents.counts import is_derived
 from popfate.tables.contents.for_models import header_for, header_in
 from popfate.tables.layouts.table import Table
 from popfate.tables.layouts.wide import ABSENT, PRESENT
@@ -40,7 +40,12 @@ def find_survey_columns(
     table: Table, models: Sequence[Model], families: Sequence[Observation]
 ) -> dict[str, str]:
     """Find the headers of the columns in `observe`, and of any named for a family's input."""
-    headers = {name: header_in(table, m, name) for m in models for name in m.survey_columns}
+    headers = {
+        name: header_in(table, model, name)
+        for model in models
+        for name in model.survey_columns
+        if not is_derived(name) or header_for(table, name)
+    }
     for family in families:
         for name, _ in family.inputs:
             given = all(name in dict(one.formulas) for m in models for one in m.observed)
@@ -71,4 +76,4 @@ def with_marks_as_numbers(table: Table, column: str) -> Table:
     """Read yes and no, and their like, as 1 and 0."""
     marks = dict.fromkeys(PRESENT, "1") | dict.fromkeys(ABSENT, "0")
     cells = table.each(column, lambda text: marks.get(text.lower(), text), object)
-    return replace(table, cells=table.cells.assign(**{column: cells}))
+    return table.with_text(column, cells)

@@ -11,8 +11,8 @@ from popfate.errors import InputError, require_choice, require_number
 from popfate.models.model import Model
 from popfate.observations.surveys import Surveys
 from popfate.tables.contents.actions import action_columns, check_actions, read_actions
-from popfate.tables.contents.counts import Counts
-from popfate.tables.contents.for_models import find_drivers, read_conditions
+from popfate.tables.contents.counts import ORIGIN, STATED_ERROR, Counts
+from popfate.tables.contents.for_models import find_drivers, header_for, read_conditions
 from popfate.tables.contents.observed import (
     families_for,
     find_survey_columns,
@@ -20,18 +20,36 @@ from popfate.tables.contents.observed import (
     with_marks_as_numbers,
 )
 from popfate.tables.contents.species import monocultures_apart, species_numbers, with_species
-from popfate.tables.files.names import SUMMARY_WORDS, folded, natural_order
+from popfate.tables.contents.survey_details import (
+    detail_columns,
+    log_errors,
+    read_details,
+    relative_effort,
+    with_rows_summed,
+)
+from popfate.tables.contents.survey_methods import methods_of
+from popfate.tables.files.names import SUMMARY_WORDS, folded, is_index, natural_order
 from popfate.tables.layouts.groups import check_temperatures, further_series, hidden_groups
+from popfate.tables.layouts.parts import doubts_about_repeats, groups_of_rows, with_middle_of_limits
 from popfate.tables.layouts.plates import populations_only, without_blanks
 from popfate.tables.layouts.quantities import read_celsius, read_fractions
 from popfate.tables.layouts.read import Source, read_table
 from popfate.tables.layouts.readings import as_counts
 from popfate.tables.layouts.slips import looks_logged, refuse_spills, slips
+from popfate.tables.layouts.survey_roles import (
+    ERROR_ROLES,
+    unused_roles,
+    with_survey_roles,
+    without_roles,
+)
 from popfate.tables.layouts.table import Table
 from popfate.tables.layouts.times import read_times
+from popfate.tables.layouts.wide import could_hold, free_columns
 
 OBSERVATIONS = ("poisson", "binomial", "lognormal")
 _LARGEST = 1e15
+_MOST_MISSPELT = 3
+_ROUNDABLE = 20  # rounding an estimate above this moves it by much less than its error
 
 
 def read_counts(
@@ -65,18 +83,13 @@ def read_counts(
     )
     actions = {} if with_temperature else action_columns(table)
     read_by_surveys = find_survey_columns(table, models, families)
-    table, kinds = with_species(table, model)
     besides = [*(driver.header for driver in drivers), *read_by_surveys.values()]
-    try:
-        table = as_counts(table, [*besides, *actions.values()])
-    except InputError:
-        if not actions or table.candidates("count"):
-            raise
-        table, actions = as_counts(table, besides), {}  # a harvest may be the count
-    table = without_blanks(table)
+    table, kinds, actions = _laid_out(table, model, besides, actions)
     counted = table.require("count")
     if not all(family.scaled for family in families):
         table = with_marks_as_numbers(table, counted)
+    table, details = read_details(table, counted)
+    described = detail_columns(table)
     surveyed = ~table.missing(counted)
     if not surveyed.any():
         raise InputError(f"{table.name}: the column {counted!r} holds no counts.")
@@ -85,18 +98,27 @@ def read_counts(
     naming, whose = monocultures_apart(table, naming) if len(kinds) > 1 else (naming, "")
     heat = table.require("temperature") if with_temperature else None
     apart = [heat] if heat else table.candidates("species") if len(kinds) > 1 else []
-    naming += further_series(table, naming, apart, list(read_by_surveys.values()))
+    naming += further_series(
+        table, naming, apart, [*read_by_surveys.values(), *"+".join(described.values()).split("+")]
+    )
     names = table.joined_labels(naming) if naming else np.full(surveyed.size, "1", dtype=object)
     names = names + whose
     # A row with no count may still mark the date on which its series began.
     own_start = names + table.labels(heat) if heat else names
     times = read_times(table, own_start, np.zeros(names.size) if one_calendar else None)
+    unsurveyed = ~surveyed
+    same_survey = [own_start, times.values, *map(table.labels, table.candidates("species"))]
+    same_survey += [] if details.method is None else [details.method]
+    if table.options.repeats == "sum":
+        group = groups_of_rows(same_survey, surveyed)
+        table, details = with_rows_summed(table, counted, details, group)
+        surveyed = ~table.missing(counted)
     alive, left_out = (
         populations_only(table, own_start, times.values)
         if len(kinds) == 1 and plain and families[0].scaled
         else (surveyed | True, [])
     )
-    unsurveyed, surveyed = int((alive & ~surveyed).sum()), surveyed & alive
+    unsurveyed, surveyed = alive & unsurveyed, surveyed & alive
     every_row = table, names
     table, names, time = table.keep(surveyed), names[surveyed], times.values[surveyed]
     table.refuse(times.columns[0], np.isnan(time), "is missing, but a count needs its time.")
@@ -106,7 +128,8 @@ def read_counts(
     named_species: dict[str, str] = {}
     species = species_numbers(table, kinds, named_species)
     is_whole = np.array([family.whole for family in families])[species]
-    table, count = _counts(table, counted, naming, is_whole)
+    details = details.of_rows(surveyed)
+    table, count = _counts(table, counted, naming, is_whole, details.error is not None)
     fractions = read_fractions(table, fraction, columns)
 
     celsius = np.empty(0)
@@ -118,12 +141,17 @@ def read_counts(
         names = np.array([f"{name} at {t:g} °C" for name, t in zip(names, celsius, strict=True)])
     labels = sorted(map(str, set(names)), key=natural_order)
     series = pd.Index(labels).get_indexer(names)
-    columns |= named_species | read_by_surveys
+    columns |= named_species | read_by_surveys | described
     shares = np.array([one.share for one in model.observed] if model else [1.0])
     share = shares[species] * (1.0 if fractions is None else fractions)
+    bounded = any(family.thinning for family in families)
+    if details.effort is not None:
+        effort, note = relative_effort(details.effort, bounded)
+        share, table = share * effort, table.noting(note)
     census = np.array([family.bounded for family in families])[species] & (share == 1)
     # Where a formula gives the fraction, the table alone does not show what a count allows.
     fitted = any("fraction" in dict(one.formulas) for m in models for one in m.observed)
+    as_they_stand = not fitted and details.method is None
     order = np.lexsort((share, count, species, time, series))
     surveys = Surveys(series[order], time[order], count[order], share[order])
     columns |= {d.name: d.header for d in drivers if not d.is_covariate} | actions
@@ -136,7 +164,7 @@ def read_counts(
         numbers = pd.Index(labels).get_indexer(every_row[1])
         moved = read_actions(every_row[0], actions, kinds, model, whole)
         most = np.full((surveyed.size, len(model.species) if model else 1), np.nan)
-        if plain and not fitted and all(family.scaled for family in families):
+        if plain and as_they_stand and all(family.scaled for family in families):
             generous = 3 * (count + (3 * np.sqrt(count) + 5) * whole) / share
             most[surveyed, species] = np.where(census, count, generous)
         check_actions(every_row[0], actions, moved, numbers, times.values, most)
@@ -154,10 +182,10 @@ def read_counts(
     if plain and len(kinds) > 1 and kinds != list(models[0].species):
         pairs = zip(models[0].species, kinds, strict=True)
         notes.append("Species: " + ", ".join(f"{own} = {kind}" for own, kind in pairs) + ".")
-    if unsurveyed:
-        notes.append(f"Rows with no count, taken as not surveyed: {unsurveyed:,}.")
+    if unsurveyed.any():
+        notes.append(f"Rows with no count, taken as not surveyed: {unsurveyed.sum():,}.")
     fraction_known = fractions is not None or bool((shares != 1).any())
-    if not (fraction_known or fitted or actions) and families[0].scaled:
+    if not (fraction_known or fitted or actions or "effort" in columns) and families[0].scaled:
         notes.append("No fraction was given, so it is 1: sizes are on the scale of the counts.")
     rows = pd.DataFrame({"series": series, "time": time, "species": species})
     if repeats := int(rows.duplicated().sum()):
@@ -170,7 +198,18 @@ def read_counts(
         *table.label_doubts([*naming, *(d.header for d in drivers)]),
     ]
     warnings += hidden_groups(table, rows, columns, fractions is None)
-    if not actions and not read_by_surveys and all(family.scaled for family in families):
+    warnings += unused_roles(table, list(columns.values()))
+    if (
+        repeats
+        and whole
+        and not (table.options.repeats or read_by_surveys or fractions is not None)
+    ):
+        group = groups_of_rows([key[surveyed] for key in same_survey], np.full(time.size, True))
+        warnings += doubts_about_repeats(table, group, count / share) if families[0].scaled else []
+    comparable = (
+        details.method is None and details.error is None and not (actions or read_by_surveys)
+    )
+    if comparable and all(family.scaled for family in families):
         warnings += slips(table, series * len(kinds) + species, time, count / share, count, whole)
     if (
         "released" in actions
@@ -182,11 +221,31 @@ def read_counts(
             "release after each survey. If it is the founders, put it on the first row only."
         )
     surveys_each = np.bincount(series)
-    if np.median(surveys_each) > 1 == surveys_each.min():
+    # Among many sites, a few with one survey are usual.
+    if (
+        np.median(surveys_each) > 1 == surveys_each.min()
+        and (surveys_each == 1).sum() <= _MOST_MISSPELT
+    ):
         lone = ", ".join(np.array(labels)[surveys_each == 1][:5])
         warnings.append(f"These series have only one survey, so check their spelling: {lone}.")
     origins = None if times.origins is None else np.unique(times.origins[surveyed])
     per_series = celsius[np.unique(series, return_index=True)[1]] if heat else celsius
+    survey_columns = {
+        name: read_survey_column(table, name, header, models, families, species)
+        for name, header in read_by_surveys.items()
+    }
+    derived = {ORIGIN: np.zeros(time.size) if times.origins is None else times.origins[surveyed]}
+    methods = None
+    if details.error is not None:
+        derived[STATED_ERROR] = log_errors(details.error, count)
+    if details.method is not None and np.unique(details.method).size > 1:
+        methods, doubts = methods_of(details.method[order], surveys, bounded)
+        derived |= methods.columns(details.method)
+        warnings += doubts
+    survey_columns = derived | survey_columns
+    for one in models:
+        for name in set(one.survey_columns) - survey_columns.keys():
+            raise one.unknown(name, list(survey_columns))
     counts = Counts(
         surveys,
         labels,
@@ -206,13 +265,11 @@ def read_counts(
         fraction_known,
         kinds,
         families,
-        {
-            name: read_survey_column(table, name, header, models, families, species)[order]
-            for name, header in read_by_surveys.items()
-        },
+        {name: column[order] for name, column in survey_columns.items()},
+        methods,
     )
     _check_fit_is_possible(table, counts, time, times.columns[0])
-    if census.any() and not fitted and not any(m.has("share_detected") for m in models):
+    if census.any() and as_they_stand and not any(m.has("share_detected") for m in models):
         exact = pd.Series(np.where(census, count, np.nan))
         first = exact.groupby([series, time, species]).transform("first")
         why = "differs from another census at that time. Repeats of a census must agree: for "
@@ -221,7 +278,37 @@ def read_counts(
     return counts
 
 
-def _counts(table: Table, column: str, naming: list[str], whole: Array) -> tuple[Table, Array]:
+def _laid_out(
+    table: Table, model: Model | None, besides: list[str], actions: dict[str, str]
+) -> tuple[Table, list[str], dict[str, str]]:
+    """Return a row per survey with its roles named, the channels' names, and the actions left."""
+    given = table.options.columns
+    entries = [header_for(table, one.name) or "" for one in model.observed] if model else []
+    guessed = with_survey_roles(table, [*besides, *entries, *actions.values()])
+    guesses = [role for role in guessed.options.columns if role not in given]
+    table, kinds = with_species(guessed, model)
+    try:
+        table = as_counts(table, [*besides, *actions.values()])
+    except InputError:
+        # With no other count, it may be a range, a harvest, or what looked like an effort.
+        if table.candidates("count") or not (guesses or actions or "lower" in given):
+            raise
+        if "lower" in detail_columns(table):
+            table = as_counts(with_middle_of_limits(table), besides)
+        elif could_hold(table, "count", free_columns(table, [*besides, *actions.values()])):
+            if not actions:
+                raise
+            table, actions = as_counts(table, besides), {}
+        else:
+            table, actions = as_counts(without_roles(table, guesses), besides), {}
+    if "the cells" in table.cells:  # one column of errors cannot be that of several of counts
+        table = without_roles(table, [role for role in guesses if role in ERROR_ROLES])
+    return without_blanks(table), kinds, actions
+
+
+def _counts(
+    table: Table, column: str, naming: list[str], whole: Array, are_estimates: bool
+) -> tuple[Table, Array]:
     for name in naming:
         table.refuse(
             name,
@@ -252,6 +339,8 @@ def _counts(table: Table, column: str, naming: list[str], whole: Array) -> tuple
         )
     table.refuse(column, count < 0, "is negative. Leave it blank if there was no survey.")
     table.refuse(column, count > _LARGEST, f"is above the limit of {_LARGEST:g}.")
+    if are_estimates and np.median(count) > _ROUNDABLE and not is_index(column):
+        count = np.where(whole, count.round(), count)
     why = "is not a whole number. For densities or biomass use --observation lognormal."
     table.refuse(column, (np.abs(count - count.round()) > 1e-9) & whole, why)
     return table, np.where(whole, count.round(), count)

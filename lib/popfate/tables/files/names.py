@@ -41,6 +41,13 @@ _NAMES = {
     "introduced": "introduced introduction introductiondate introductionday entry",
     "released": "released releases stocked",
     "removed": "removed removals harvested culled",
+    # `survey_roles.py` finds these six by more than their names.
+    "effort": "effort",
+    "method": "method",
+    "se": "se",
+    "cv": "cv",
+    "lower": "",
+    "upper": "",
     "scenario": "scenario plan option",
     "consumer": "consumer predator",
     "food": "food prey resource",
@@ -52,6 +59,8 @@ TELLING_WORDS = {
     "count": {"count", "counts", "abundance", "individuals", "biomass", "density", "cells"},
     "temperature": {"temperature", "temp"},
 }
+# These name the series only if no other column does.
+PLACES = {"colony", "location", "locality", "station", "route", "subpopulation", "sitename"}
 BEGINNINGS = {"founded", "established", "born", "birth", "planted", "built", "first"}
 SUMMARY_WORDS = {"total", "totals", "sum", "mean", "average", "grand total"}
 MILLILITRES = {"μl": 1e-3, "ul": 1e-3, "ml": 1.0, "cm3": 1.0, "l": 1e3}
@@ -113,6 +122,13 @@ def _is_usual(name: str) -> bool:
 
 def is_usual(header: str) -> bool:
     return _is_usual(name_and_unit(header)[0])
+
+
+def is_index(header: str) -> bool:
+    """Whether it names something that is only in proportion to the number of individuals."""
+    return not {"index", "indices", "indexed", "density", "cpue", "per", "biomass"}.isdisjoint(
+        words(header)
+    )
 
 
 def is_time_name(header: str) -> bool:

@@ -11,6 +11,7 @@ _CHOICES = {
     "decimal": (".", ","),
     "dates": ("dmy", "mdy", "ymd"),
     "wide": ("series", "time", "species"),
+    "repeats": ("sum", "surveys"),
     "logged": ("e", "10", "2"),
     "temperature_unit": ("C", "K", "F"),
 }
@@ -30,6 +31,8 @@ class Options:
     start: str | None = None
     wide: str | None = None
     ignore: Sequence[str] = ()
+    sum: str | None = None  # the columns that are parts of the count, joined by +
+    repeats: str | None = None
     match_case: bool = False
     logged: str | None = None
     plate_map: str | None = None
@@ -44,6 +47,8 @@ class Options:
         for name in ("ignore", "blank", "species"):
             if isinstance(one := getattr(self, name), str):
                 object.__setattr__(self, name, [one])
+        if isinstance(self.sum, list | tuple):
+            object.__setattr__(self, "sum", "+".join(self.sum))
         if self.logged is not None:
             object.__setattr__(self, "logged", str(self.logged))
         if self.temperature_unit:

@@ -6,6 +6,7 @@ from itertools import combinations
 import pandas as pd
 
 from popfate.tables.files.names import name_and_unit, words
+from popfate.tables.layouts.parts import RECORDS
 from popfate.tables.layouts.table import Table
 
 _TREATMENTS = ("species", "treatment", "temperature", "temp", "strain", "genotype", "sex", "stage")
@@ -50,7 +51,8 @@ def further_series(
 ) -> list[str]:
     """Unused columns that tell apart rows with the same series and time, and so name series too."""
     keys = [*naming, *used, *table.candidates("time")]
-    if "series" in table.options.columns and "the cells" not in table.cells:
+    named = "series" in table.options.columns and "the cells" not in table.cells
+    if named or table.options.repeats == "sum":
         return []
     cells = table.cells[~table.missing(table.require("count"))]
     if not (repeats := cells.duplicated(keys).sum()) or repeats < len(cells) / 5:
@@ -60,7 +62,7 @@ def further_series(
         for column in cells
         if column not in (*keys, *besides, table.require("count"))
         and 1 < cells[column].nunique() <= len(cells) / 2
-        and _REPEATS.isdisjoint(words(column))
+        and (_REPEATS | RECORDS).isdisjoint(words(column))
         and not table.unlabelled(column).any()
         and not (table.roughly(column) % 1 > 0).any()
     ][:12]

@@ -1,7 +1,5 @@
 """Fractions and temperatures, from whatever the table and the flags give."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from popfate.arrays import Array
@@ -31,9 +29,7 @@ def _column_or_flag(
         )
     used[role] = column
     percent = table.each(column, lambda text: text.endswith("%"), bool)
-    bare = replace(
-        table, cells=table.cells.assign(**{column: table.cells[column].str.rstrip("% ")})
-    )
+    bare = table.with_text(column, table.cells[column].str.rstrip("% "))
     values = _complete(bare, column) / np.where(percent | (name_and_unit(column)[1] == "%"), 100, 1)
     if name_and_unit(column)[1] == "%" and (values[~percent] <= 0.01).all():
         small = ~percent & (values < 0.01)
@@ -107,7 +103,7 @@ def read_celsius(table: Table, column: str) -> Array:
         if unit in (None, "C")
         else table.cells[column]
     )
-    values = _complete(replace(table, cells=table.cells.assign(**{column: bare})), column)
+    values = _complete(table.with_text(column, bare), column)
     celsius = {"K": values - 273.15, "F": (values - 32) / 1.8}.get(unit or "C", values).round(9)
     lowest, highest = _POSSIBLE_CELSIUS if unit else _USUAL_CELSIUS
     table.refuse(

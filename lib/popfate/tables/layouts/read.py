@@ -16,8 +16,10 @@ from popfate.tables.files.formats import DELIMITERS, load, split
 from popfate.tables.files.header import HEADERLESS, SEARCHED, find_header, table_under
 from popfate.tables.files.names import folded
 from popfate.tables.files.options import Options
+from popfate.tables.layouts.parts import with_columns_summed
 from popfate.tables.layouts.plates import with_plate_map, without_blanks
 from popfate.tables.layouts.readings import as_counts
+from popfate.tables.layouts.survey_roles import with_survey_roles
 from popfate.tables.layouts.table import Table
 
 Source: TypeAlias = PathLike | pd.DataFrame | Table
@@ -66,7 +68,7 @@ def read_table(source: Source, **given: Any) -> Table:
             table = replace(kept, reserved=table.reserved | {table.column(column)})
     if table.cells.empty:
         raise InputError(f"{name}: --exclude leaves no rows.")
-    return table
+    return with_columns_summed(table, options.sum) if options.sum else table
 
 
 def _with_columns(table: Table) -> Table:
@@ -86,12 +88,21 @@ def _with_columns(table: Table) -> Table:
 
 def by_series(table: Table) -> Table:
     """Long, with a column called series."""
-    long = as_counts(table, each_apart=True)
+    long = (
+        table
+        if table.candidates("series") and _is_long(table)
+        else as_counts(table, each_apart=True)
+    )
     if not (naming := long.candidates("series")):
         raise long.lacks("series")
     cells = long.cells.drop(columns=naming)
     cells.insert(0, "series", long.joined_labels(naming))
     return replace(long, cells=cells).told(columns={"series": "series"})
+
+
+def _is_long(table: Table) -> bool:
+    """Whether its count is to be made of other columns, so that those are not series."""
+    return bool(table.options.sum) or "lower" in with_survey_roles(table, ()).options.columns
 
 
 def groups_of(table: Table, by: str) -> dict[str, Table]:

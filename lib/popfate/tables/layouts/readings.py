@@ -38,6 +38,7 @@ from popfate.tables.layouts.times import holds_dates
 from popfate.tables.layouts.wide import by_time, could_hold, free_columns, melt, stem_of, times_in
 
 _MOST_OFFERED = 5
+_MOST_PARTS = 4  # sexes or ages; more columns than this are seldom one count
 
 
 class Reading(NamedTuple):
@@ -120,6 +121,10 @@ def _choose(table: Table, readings: list[Reading], values: list[str]) -> Reading
         + "".join(f"   # but {why}" for why in one.objections[:1])
         for one in ranked[:_MOST_OFFERED]
     ]
+    for one in [one for one in ranked if 1 < len(one.counts) <= _MOST_PARTS][:1]:
+        lines.append(
+            f"  --sum {shlex.quote('+'.join(one.counts))}   # if they are parts of one count"
+        )
     singles = [
         one.counts[0] for one in ranked if len(one.counts) == 1 and one.support == best.support
     ]

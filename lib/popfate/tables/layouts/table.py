@@ -13,6 +13,7 @@ from popfate.arrays import Array
 from popfate.errors import InputError
 from popfate.tables.files.names import (
     BEGINNINGS,
+    PLACES,
     TELLING_WORDS,
     USUAL_NAMES,
     folded,
@@ -75,6 +76,9 @@ class Table:
                 for h in free
                 if name_and_unit(h)[0] in ("population", "pop") and not self.mostly_numbers(h)
             ]
+            found = found or [
+                h for h in free if name_and_unit(h)[0] in PLACES and self._tells_places_apart(h)
+            ]
         found = found or [
             header for header in free if TELLING_WORDS.get(role, set()) & set(words(header))
         ]
@@ -86,6 +90,11 @@ class Table:
                 header for header in found if name_and_unit(header)[0] in ("count", "counts")
             ] or found
         return found
+
+    def _tells_places_apart(self, column: str) -> bool:
+        return (
+            column not in self.reserved and 1 < self.cells[column].nunique() <= len(self.cells) / 2
+        )
 
     def find(self, role: str) -> str | None:
         if len(found := self.candidates(role)) > 1:
@@ -250,6 +259,9 @@ class Table:
             places=self.places.iloc[rows],
             whole=self.whole or self,
         )
+
+    def with_text(self, column: str, texts: Any) -> "Table":
+        return replace(self, cells=self.cells.assign(**{column: texts}))
 
     def noting(self, note: str) -> "Table":
         return replace(self, notes=(*self.notes, note))

@@ -25,6 +25,7 @@ from popfate.tables.layouts.signs import in_step
 from popfate.tables.layouts.table import Table
 
 _EXCEL_EPOCH, _CENTURY = -25569, 36525
+_YEARS = 1500, 2100  # a "date" that is a number in this range is a year
 _DAYS_IN = {"day": 1, "hour": 1 / 24, "minute": 1 / 1440, "second": 1 / 86400}
 
 
@@ -257,7 +258,10 @@ def _elapsed(table: Table, column: str, *, dated: bool = False) -> Times:
             column, lambda text: with_unit(text)[0] if with_unit(text)[1] == unit else np.nan, float
         )
         return Times(values, unit, [column], None)
-    return Times(table.numbers(column), time_unit(column) or "time unit", [column], None)
+    values = table.numbers(column)
+    in_years = "date" in words(column) and not ((values < _YEARS[0]) | (values > _YEARS[1])).any()
+    unit = time_unit(column) or ("year" if in_years else "time unit")
+    return Times(values, unit, [column], None)
 
 
 def _part_of_date(table: Table, column: str, days: Array) -> bool:

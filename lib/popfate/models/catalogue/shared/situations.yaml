@@ -9,7 +9,7 @@
 #   stocked           it lists releases
 #   harvested         it lists removals
 #   repeated          some series was surveyed twice at one time
-#   searched in part  some survey has a fraction below 1
+#   searched in part  some survey has a fraction below 1, or an effort, method, error or season
 #   one series
 #   evenly spaced     counts of individuals, a whole number of usual gaps apart
 #   generations       and the column of time is named for generations
