@@ -34,6 +34,7 @@ from .questions.saving import plot as plot
 from .questions.saving import save as save
 from .questions.survival.answer import survival as survival
 from .questions.temperature.answer import temperature as temperature
+from .questions.trend.answer import trend as trend
 from .simulation.gillespie import event_history as event_history
 from .simulation.gillespie import extinction_times as extinction_times
 from .simulation.gillespie import first_passage_times as first_passage_times

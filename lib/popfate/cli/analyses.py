@@ -20,6 +20,8 @@ from popfate.cli.options import (
     output,
     programme,
     reading,
+    red_list,
+    seasons,
     volumes,
 )
 
@@ -48,14 +50,11 @@ def establishment(
 def forecast(
     horizon: Annotated[
         Word,
-        flag("Forecast to this time or date on the file's axis. Default: up to ten gaps ahead."),
+        flag("Forecast to this time or date, or this far ahead: 10y. Default: up to ten gaps."),
     ] = None,
     at: Annotated[Word, flag("Forecast at just these times or dates.", metavar="T1,T2")] = None,
     threshold: Annotated[
         Number, flag("Also give the chance of ever falling below this size.")
-    ] = None,
-    generation_time: Annotated[
-        Number, flag("In the file's unit of time. Adds the Red List's criteria A2 and E.")
     ] = None,
     hindcast: Annotated[
         int | None, flag("Also score a forecast of each series' last K surveys.", metavar="K")
@@ -66,6 +65,36 @@ def forecast(
     ] = None,
 ) -> None:
     """What will become of this population? Gives future sizes and the risk of extinction."""
+
+
+def trend(
+    from_: Annotated[
+        Word,
+        flag(
+            "Give the change from this time or date, or this far back: 10y.", "--from", metavar="T"
+        ),
+    ] = None,
+    to: Annotated[Word, flag("Give the change up to this time or date.", metavar="T")] = None,
+    total: Annotated[
+        Word,
+        flag(
+            "How series are combined. Default: counts are summed, indices averaged.",
+            metavar="sum|mean",
+        ),
+    ] = None,
+    fraction: Annotated[Number, flag("The share of the habitat surveyed. Default: 1.")] = None,
+    observation: Annotated[
+        Word,
+        flag("poisson (samples), binomial (censuses) or lognormal (indices). Default: inferred."),
+    ] = None,
+    closed: Annotated[
+        bool | None,
+        flag(
+            "The past is the same either way, and the Red List is always closed.", "--closed/--open"
+        ),
+    ] = None,
+) -> None:
+    """How has this population changed? Gives smoothed sizes, their total, and the change a year."""
 
 
 def fit() -> None:
@@ -172,8 +201,11 @@ def check(
 def add_analyses(app: typer.Typer) -> None:
     own: Flags
     _add(app, check, reading, volumes)
-    for own in (forecast, fit):
-        _add(app, own, reading, modelling, programme, counting, volumes, drawing)
+    _add(app, trend, red_list, seasons, reading, volumes, drawing)
+    _add(
+        app, forecast, red_list, seasons, reading, modelling, programme, counting, volumes, drawing
+    )
+    _add(app, fit, seasons, reading, modelling, programme, counting, volumes, drawing)
     _add(app, establishment, reading, programme, counting, volumes, drawing)
     for own in (growth, temperature):
         _add(app, own, reading, counting, volumes, drawing)

@@ -141,6 +141,24 @@ def programme(
 ) -> None: ...
 
 
+def red_list(
+    generation_time: Annotated[
+        Word, flag("Adds the Red List. In the file's unit of time, or with one: 10y.", metavar="G")
+    ] = None,
+) -> None: ...
+
+
+def seasons(
+    season: Annotated[
+        Word,
+        flag(
+            "The period of a season. Default: a year, if the counts show one.",
+            metavar="PERIOD|none",
+        ),
+    ] = None,
+) -> None: ...
+
+
 def drawing(seed: Annotated[int, flag("The seed of the random draws.")] = 1) -> None: ...
 
 

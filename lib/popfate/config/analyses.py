@@ -17,6 +17,7 @@ class Analysis(Section):
     question: Literal[
         "fit",
         "forecast",
+        "trend",
         "establishment",
         "growth",
         "temperature",

@@ -39,13 +39,14 @@ class SurveyFormulas(NamedTuple):
 
 def formulas_in(observed: Observed, family: Observation) -> list[Formula]:
     """List an entry's fraction, and then its family's inputs."""
-    given, known = dict(observed.formulas), ["fraction", *dict(family.inputs)]
+    given, known = dict(observed.formulas), ["fraction", "factor", *dict(family.inputs)]
     for key in given.keys() - set(known):
         raise InputError(
             f"observe: {observed.name} cannot have {key!r}. With the family {family.name} it can "
             f"have sees, family, {', '.join(known)}.{suggestion(key, ['family', *known])}"
         )
-    formulas = [given.get("fraction", 1.0)]
+    fraction = given.get("fraction", 1.0)
+    formulas = [("*", fraction, given["factor"]) if "factor" in given else fraction]
     for name, default in family.inputs:
         if default is None and name not in (*given, *SPECIAL):
             raise InputError(f"observe: {observed.name} needs {name}, for family {family.name}.")

@@ -100,6 +100,7 @@ class Starts(NamedTuple):
     sizes: Array  # by species; NaN where the counts must show it
     at_first_row: bool  # or else at time 0
     fractions: Array | float = 1.0  # by channel, a guess at those that are fitted
+    season: Array | float = 1.0  # by survey, a guess at its factor
 
 
 def panel_of(
@@ -145,6 +146,7 @@ def panel_of(
         least[c] = unit / 2
     scaled = [one.family.scaled for one in channels]
     seen = np.maximum(np.where(scaled, counts, np.sign(counts)), least)
+    seen[own] /= starts.season
     first = _first_sizes(seen / (fraction * starts.fractions), bounds, channels, species)
     unknown = np.isnan(starts.sizes)
     absent = np.zeros(first.shape, dtype=bool)

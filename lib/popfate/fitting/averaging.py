@@ -17,6 +17,7 @@ from popfate.fitting.random_effects import PooledProblem
 from popfate.inference.pareto import smoothed
 from popfate.inference.posterior import Posterior
 from popfate.progress import progress
+from popfate.tables.contents.counts import Counts
 
 Priors = Mapping[str, float]  # weights, by the names of models
 
@@ -104,6 +105,9 @@ def _finished(
     approximate = _complete(problem, approximate, int(1.5 * wanted), random)
     if budget.likelihood in ("filter", "published"):
         return uncorrected(problem, approximate, ASKED, random, budget.likelihood)
+    if budget.likelihood == "auto" and _is_a_scheme(problem.counts, budget):
+        why = "with so many sites that takes minutes; --likelihood particle does it"
+        return uncorrected(problem, approximate, why, random)
     progress(f"Correcting model {problem.model.name} by an unbiased likelihood", 0.5)
     # More work goes where it costs more, where it matters most, and where it was asked for by name.
     events = budget.events * wanted / budget.effective_size
@@ -114,6 +118,11 @@ def _finished(
         1 if budget.likelihood == "auto" else budget.if_asked_by_name,
     )
     return corrected(problem, approximate, wanted, events, budget, random)
+
+
+def _is_a_scheme(counts: Counts, budget: Budget) -> bool:
+    over_years = counts.unit != "time unit" and counts.span > 2 * (counts.year or np.inf)
+    return over_years and counts.sampled and len(counts.labels) >= budget.many_sites
 
 
 def _complete(

@@ -41,6 +41,9 @@ class Budget:
     # The correction by an unbiased likelihood.
     few: int = 20  # a count below this is one in which single births and deaths matter,
     few_share: float = 0.2  # and a table with this share of such counts needs correcting
+    # A scheme with this many sampled sites, over years, is not corrected unless that is asked for:
+    # only some models' corrections could be afforded, which would make their weights unfair.
+    many_sites: int = 20
     for_several_species: float = 5  # times the events, as their particles cost that much more
     if_asked_by_name: float = 16  # times the events, as the user has chosen to wait
     usual_rows: int = 30  # small counts get events in proportion to their rows over this,

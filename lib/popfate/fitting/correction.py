@@ -118,7 +118,9 @@ def corrected(
         least = best[0].effective_size * (0.5 if far_off else 1) if best else 0
         if again and again[0].effective_size > least:
             best = again
-    if not best or best[0].effective_size < budget.unusable:
+    # At large counts the filter is closer than a few reweighted draws would be.
+    fewest_usable = max(budget.unusable, 0 if problem.is_small else effective_size / 10)
+    if not best or best[0].effective_size < fewest_usable:
         # The draws are too few to use, but they show if the filter flattered this model.
         doubted = best[0].log_evidence if best else approximate.log_evidence - budget.never_seen
         approximate = replace(approximate, log_evidence=min(approximate.log_evidence, doubted))

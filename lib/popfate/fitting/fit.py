@@ -9,12 +9,12 @@ import pandas as pd
 import xarray as xr
 
 from popfate.arrays import Array, Seed
-from popfate.filters.moment import AFTER
+from popfate.filters.moment import AFTER, CARRIED
 from popfate.fitting.checks import misfit_warnings
 from popfate.fitting.part import Part
 from popfate.fitting.projection import Paths, project
 from popfate.fitting.random_effects import PooledProblem
-from popfate.fitting.sizes import LEVELS, draw_sizes
+from popfate.fitting.sizes import LEVELS, draw_sizes, past_sizes
 from popfate.inference.pareto import tail_trouble
 from popfate.inference.posterior import Estimate, Posterior, resampled
 from popfate.models.model import Model
@@ -102,6 +102,15 @@ class Fit:
             times = dict.fromkeys(range(len(self.counts.labels)), times)
         return project(self.shares(paths // each, random), times, each, plan, steady, random)
 
+    def past_sizes(self, draws: int, random: np.random.Generator) -> Array:
+        """Draw the first species' size at every row, given all the counts, as draw by row."""
+        traces = []
+        for part, count in self.shares(draws, random):
+            trace = part.problem.trace(part.posterior.resample(count, random))
+            traces.append(trace[:, :, part.problem.panel.compartments[0], : CARRIED + 1])
+        problem, trace = self.best.problem, random.permutation(np.concatenate(traces))
+        return past_sizes(trace, problem.panel.rows[1:] - 1, problem.process.unit, random)
+
     def draws_of(self, name: str) -> Posterior:
         """Pool one parameter over the models that have it. Its values are the draws."""
         parts = [part for part in self.parts if name in part.values]
@@ -156,9 +165,18 @@ class Fit:
             },
         )
 
-    def counts_cube(self, random: np.random.Generator) -> xr.Dataset:
-        """Gather the counts on the scale of the sizes, and the sizes that were fitted to them."""
-        return self.scaled_counts().assign(fitted=self._fitted_sizes(random))
+    def counts_cube(self, random: np.random.Generator, smoothed: bool = False) -> xr.Dataset:
+        """Gather the counts on the scale of the sizes, and the sizes that were fitted to them.
+
+        Those can be `smoothed`, and so rest on later counts too, if there is one compartment.
+        """
+        if not smoothed or self.best.problem.panel.start.shape[1] > 1:
+            return self.scaled_counts().assign(fitted=self._fitted_sizes(random))
+        draws = int(np.clip(4e5 / self.counts.channel.size, 40, 1000))
+        sizes = np.nan_to_num(self.past_sizes(draws, random)[:, self.best.problem.rows])
+        about = {"long_name": "true size, given all the counts"}
+        fitted = ("level", "survey"), np.quantile(sizes, LEVELS, axis=0), about
+        return self.scaled_counts().assign(fitted=fitted).assign_coords(level=LEVELS)
 
     def scaled_counts(self) -> xr.Dataset:
         """Undo each count's fraction and baseline, as the likeliest model estimates them."""

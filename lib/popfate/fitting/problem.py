@@ -85,7 +85,7 @@ class Problem:
             first = counts.search(int(np.argmax(counts.channel == c)))._replace(fraction=1.0)
             guess = float(self.survey(first, self.typical | {"share_detected": 1.0}).fraction)
             fractions[c] = guess if 0 < guess < np.inf else 1.0
-        return Starts(sizes, at_first_row, fractions)
+        return Starts(sizes, at_first_row, fractions, counts.season_factors)
 
     def _is_occupancy(self, i: int) -> bool:
         """Whether only presence shows this species' start, and no event can take it past 1."""

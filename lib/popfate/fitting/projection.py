@@ -142,6 +142,13 @@ class _Start:
         return Site(sizes, past, effects, panel.start_date[series], hidden)
 
 
+def path_counts(series: int, share: float = 1) -> tuple[int, int]:
+    """Return the paths per series, and of those per draw. Many series get fewer each."""
+    scale = min(1.0, (10 / series) ** 0.5)
+    each = max(round(24 * scale), 4)
+    return each * max(round(400 * scale * share), 100), each
+
+
 def affordable_share(counts: Counts, duration: float) -> float:
     """Return the share of the usual paths to run, which falls if they last over 500 gaps."""
     return float(np.clip(500 * counts.scales["gap"] / max(duration, 1e-300), 0.1, 1))

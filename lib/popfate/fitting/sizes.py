@@ -43,15 +43,15 @@ def draw_hidden(trace: Array, sizes: Array, unit: float, random: np.random.Gener
     return np.take_along_axis(draws, explained.argmax(axis=-1)[..., None], -1)
 
 
-def past_sizes(trace: Array, unit: float, random: np.random.Generator) -> Array:
-    """Paths of one species of one series given all its counts, by sampling backwards.
+def past_sizes(trace: Array, lasts: Array, unit: float, random: np.random.Generator) -> Array:
+    """Draw paths of one species given all its counts, by sampling backwards.
 
-    `trace` is the moment filter's, draw by row by moment.
+    `trace` is the moment filter's, draw by row by moment. `lasts` are the rows that end a series.
     """
     foreseen, doubt = _in_x(trace[..., BEFORE], unit)
     mean, variance = _in_x(trace[..., AFTER], unit)
     x = random.normal(mean, np.sqrt(variance))
-    for row in range(x.shape[1] - 2, -1, -1):
+    for row in np.setdiff1d(np.arange(x.shape[1]), lasts)[::-1]:
         carried = trace[:, row + 1, CARRIED]
         gain = variance[:, row] * carried / doubt[:, row + 1].clip(1e-300)
         left = variance[:, row] * (1 - gain * carried).clip(0)

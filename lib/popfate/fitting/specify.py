@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from popfate.errors import InputError
+from popfate.fitting.adjusted import adjusted
 from popfate.models.adapt import FORMAT
 from popfate.models.files import catalogue_part
 from popfate.models.model import Model
@@ -45,7 +46,7 @@ def specify(model: Model, counts: Counts, options: Options) -> Model:
         if len(model.species) > 1:
             raise InputError("--n0 is for one species. Give starting sizes in the model's file.")
         source["species"] = dict.fromkeys(model.species, counts.n0)
-    model = _with_covariates(Model(source, model.name), counts)
+    model = _with_covariates(adjusted(Model(source, model.name), counts), counts)
     _check_readings(model, families)
     return model
 

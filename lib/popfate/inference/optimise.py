@@ -131,7 +131,7 @@ def _derivatives(values: Array, spacing: Array) -> tuple[Array, Array]:
 
 
 def by_coordinates(log_density: LogDensity, start: Array, width: Array) -> tuple[Array, Array]:
-    """Near the mode of a costly density one coordinate at a time, by parabolas through three points.
+    """Approach the mode of a costly density one coordinate at a time, by parabolas.
 
     Returns the point, and each coordinate's sd given the others. The prior is a standard normal.
     """

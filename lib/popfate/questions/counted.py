@@ -15,6 +15,7 @@ from popfate.models.files import built_in_names
 from popfate.models.model import SPECIAL, Model
 from popfate.models.sections import suggestion
 from popfate.questions.result import described
+from popfate.smoothing.seasons import with_season
 from popfate.tables.contents.counts import Counts
 
 OneModel: TypeAlias = str | Path | Model
@@ -60,6 +61,16 @@ def _fixed(models: list[Model], fix: Mapping[str, float] | None) -> list[Model]:
 def by_default(fitter: Fitter, counts: Counts, fix: Mapping[str, float] | None) -> list[Model]:
     """Weigh the default set for these counts, by the catalogue's `default.yaml`."""
     return _fixed(fitter.candidates("default", counts), fix)
+
+
+def seasonal(counts: Counts, season: float | str | None, models: Sequence[Model]) -> Counts:
+    """Add a season. None is looked for if a model has its own way of changing with time."""
+    timed = any(
+        model.columns or "t" in (*model.used, *model.used_by_surveys) or model.counters
+        for model in models
+        if "season_cos_1" not in model.parameters  # as one that was fitted before has
+    )
+    return with_season(counts, season, look=not timed)
 
 
 def _one(model: OneModel) -> Model:

@@ -9,7 +9,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgba_array
 
 from popfate.fonts import drawable
-from popfate.style import BLACK, BLUE, log_scale, size_scale
+from popfate.style import BLACK, BLUE, GREEN, log_scale, size_scale
 
 
 def literal(text: str, longest: int = 60) -> str:
@@ -60,3 +60,14 @@ def sizes_axis(ax: Axes, cube: xr.Dataset) -> None:
     ax.set_ylabel(
         "Size (individuals)" if cube.species.attrs["whole"] else "Size (the file's units)"
     )
+
+
+def season_panel(ax: Axes, cube: xr.Dataset) -> None:
+    bands(ax, cube.phase, cube.season, GREEN, "_")
+    ax.set(ylabel="Share of the peak", title="Season", xlim=(0, float(cube.phase[-1])))
+    ax.set_ylim(0, min(ax.get_ylim()[1], 2))
+    if cube.phase.calendar_year:
+        ax.set_xticks(np.arange(12) * float(cube.phase[-1]) / 12, list("JFMAMJJASOND"))
+        ax.set_xlabel("Start of month")
+    else:
+        ax.set_xlabel("Time within the period")

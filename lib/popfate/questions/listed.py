@@ -42,7 +42,7 @@ class Listed:
     @classmethod
     def checked(cls, name: str, entry: Mapping[str, Any], seed: int) -> "Listed":
         """From a config entry, refusing by name any option that the question would refuse."""
-        given = dict(entry)
+        given = {"from_" if key == "from" else key: value for key, value in entry.items()}
         listed = cls(name, given.pop("question"), given.pop("file"), given.pop("by"), {})
         keywords = inspect.signature(listed.function).parameters.values()
         own = {one.name: one for one in keywords if one.kind == one.KEYWORD_ONLY}
@@ -189,12 +189,12 @@ def listed_analyses(settings: Any) -> dict[str, Listed]:
     }
 
 
-def _forecast_numbers(entry: Mapping[str, Any]) -> Iterator[tuple[str, list[Any]]]:
+def _series_numbers(entry: Mapping[str, Any]) -> Iterator[tuple[str, list[Any]]]:
     for i, time in enumerate(entry["times"]):
         lower, _, median, _, upper = (row[i] for row in entry["size"])
         yield f"{entry['name']}.size.{time:g}", [median, None, lower, upper]
         for name in ("p_extinct", "p_below_threshold"):
-            if entry[name] is not None:
+            if entry.get(name) is not None:
                 ends = (row[i] for row in entry[f"{name}_interval"])
                 yield f"{entry['name']}.{name}.{time:g}", [entry[name][i], None, *ends]
 
@@ -203,10 +203,12 @@ def _numbers(answers: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str
     for key, value in answers.items():
         if isinstance(value, dict) and list(value) == _STATISTICS:
             yield prefix + key, list(value.values())
+        elif isinstance(value, dict) and "times" in value:  # a total
+            yield from ((prefix + name, row) for name, row in _series_numbers(value))
         elif isinstance(value, dict) and prefix + key != "settings":
             yield from _numbers(value, f"{prefix}{key}.")
-        elif key == "series" and prefix != "red_list.":  # of a forecast
+        elif key == "series" and prefix != "red_list.":  # of a forecast or a trend
             for entry in value:
-                yield from ((prefix + name, row) for name, row in _forecast_numbers(entry))
+                yield from ((prefix + name, row) for name, row in _series_numbers(entry))
         elif isinstance(value, int | float):
             yield prefix + key, [float(value), None, None, None]

@@ -10,6 +10,7 @@ QUESTIONS = {
     "check": "How is this file read?",
     "fit": "What do these counts say about the model?",
     "forecast": "What will become of this population?",
+    "trend": "How has this population changed?",
     "establishment": "Will this population establish?",
     "growth": "How fast does this population grow, and to what size?",
     "temperature": "How does temperature move this population?",
@@ -22,6 +23,12 @@ _OWN = {
     "check": "The table was read, and nothing was fitted.",
     "forecast": "Future sizes were simulated from the posterior of the parameters and of the "
     "present size, event by event where the population was small (Gillespie 1977).",
+    "trend": "A state-space model was fitted to the log sizes, with a trend and a random walk that "
+    "all sites share, and swings of each site's own. Counts were negative binomial, or indices "
+    "lognormal, with factors for any effort, method and season. The posterior was found by nested "
+    "Laplace approximations (Rue, Martino & Chopin 2009). Sizes at all sites were combined draw by "
+    "draw, and the yearly change is the least-squares slope of the log of that total. Intervals "
+    "are equal-tailed and hold 95% of the posterior.",
     "establishment": "The chance of establishment follows from the posterior of the growth rate "
     "and from simulated futures, after Palamara et al. (2016).",
     "temperature": "Growth rates were fitted with the Arrhenius law or, if they passed an optimum, "
@@ -52,6 +59,9 @@ _REFERENCES = {
     "species. Ecology and Evolution, doi:10.1002/ece3.2495.",
     "Pande": "Pande J, Tsubery Y, Shnerb NM (2022) Quantifying invasibility. Ecology Letters, "
     "doi:10.1111/ele.14031.",
+    "Rue, Martino": "Rue H, Martino S, Chopin N (2009) Approximate Bayesian inference for latent "
+    "Gaussian models by using integrated nested Laplace approximations. Journal of the Royal "
+    "Statistical Society B 71, 319–392.",
     "Schoolfield": "Schoolfield RM, Sharpe PJH, Magnuson CE (1981) Non-linear regression of "
     "biological temperature-dependent rate models based on absolute reaction-rate theory. Journal "
     "of Theoretical Biology 88, 719–731.",

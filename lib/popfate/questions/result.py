@@ -89,6 +89,18 @@ def described(found: Estimate, unit: str = "") -> str:
     return f"{value}{' ' if unit else ''}{unit} (95% interval {lower} to {upper})"
 
 
+def size_words(size: float) -> str:
+    return f"{size:,.0f}" if size >= 100 else f"{size:.3g}"
+
+
+def percent_change(found: Estimate, digits: int = 0, unit: str = "") -> str:
+    value, lower, upper = (
+        f"{round(100 * x, digits) + 0.0:+,.{digits}f}%"
+        for x in (found.estimate, found.lower, found.upper)
+    )
+    return f"{value}{' ' if unit else ''}{unit} (95% interval {lower} to {upper})"
+
+
 def chance(probability: float) -> str:
     """Never certain, since Monte Carlo cannot show that."""
     if probability < 0.001:

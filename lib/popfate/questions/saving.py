@@ -15,11 +15,14 @@ from popfate.io.files import PathLike, folder_names, write_text
 from popfate.io.rows import as_csv
 from popfate.models.files import as_yaml
 from popfate.questions.drawing import literal
-from popfate.questions.forecast.table import rows
+from popfate.questions.forecast.table import rows as forecast_rows
 from popfate.questions.page import Part, write_page
 from popfate.questions.result import Result
+from popfate.questions.trend.report import rows as trend_rows
 from popfate.style import save as save_figure
 from popfate.style import styled
+
+_TABLES = {"forecast": forecast_rows, "trend": trend_rows}
 
 
 def plot(result: Result) -> Figure:
@@ -73,8 +76,8 @@ def save(result: Result, folder: PathLike, *, label: str = "", command: str = ""
     write_text(stem.with_suffix(".json"), json.dumps(answers, indent=2, allow_nan=False) + "\n")
     cube = result.cube.assign_attrs(analysis=result.analysis, result=json.dumps(answers))
     write_cube(cube, stem.with_suffix(".nc"), config=answers["settings"])
-    if result.analysis == "forecast":
-        write_text(stem.with_suffix(".csv"), as_csv(rows(answers)))
+    if result.analysis in _TABLES:
+        write_text(stem.with_suffix(".csv"), as_csv(_TABLES[result.analysis](answers)))
     if result.analysis == "check":
         table = answers["table"]
         cells = (

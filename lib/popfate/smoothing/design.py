@@ -13,6 +13,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import sparse
 
 from popfate.arrays import Array
@@ -26,7 +27,7 @@ class Sample(NamedTuple):
 
     site: Array
     time: Array
-    count: Array
+    value: Array  # the count, or the index
     fraction: Array
     stated_error: Array  # as the sd of the log count
     season: Array  # survey by term
@@ -73,7 +74,7 @@ class Design:
     def __init__(self, sample: Sample, knots: Array) -> None:
         self.sample, self.knots, self.sites = sample, knots, int(sample.site[-1]) + 1
         self.step = float(knots[1] - knots[0])
-        sizes = np.bincount(sample.site, sample.count / sample.fraction) / np.bincount(sample.site)
+        sizes = np.bincount(sample.site, sample.value / sample.fraction) / np.bincount(sample.site)
         log_sizes = np.log(np.where(sizes > 0, sizes, sizes[sizes > 0].min() / 2))
         self.centres = log_sizes  # of the priors on the sites' levels
         self.own_scales = np.ones(self.sites)  # of their spreads, beyond what their sizes explain
@@ -142,7 +143,12 @@ class Design:
         )
         harmonic = 1 + np.arange(self.sample.season.shape[1]) // 2
         methods = np.full(self.sample.methods.shape[1], values["method"])
-        sds = [np.ones(knots), [values["growth_by_size"]], values["season"] / harmonic**2, methods]
+        sds: list[ArrayLike] = [
+            np.ones(knots),
+            [values["growth_by_size"]],
+            values["season"] / harmonic**2,
+            methods,
+        ]
         shared = np.diag(np.concatenate(sds) ** -2.0)
         shared[:knots, :knots] = np.linalg.inv(path)
         scale = self.site_scales(values)

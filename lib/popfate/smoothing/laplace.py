@@ -83,10 +83,10 @@ class Laplace:
         sample = self.design.sample
         scatter = values["survey_sd"] * self.design.site_scales(values)[sample.site]
         if sample.family == "lognormal":
-            return errors.lognormal(sample.count, scatter**2 + sample.stated_error**2)
+            return errors.lognormal(sample.value, scatter**2 + sample.stated_error**2)
         sampling = 1 - sample.fraction * (sample.family == "binomial")
         variance = scatter**2 + np.expm1(sample.stated_error**2)
-        return errors.negative_binomial(sample.count, variance, sampling.clip(_SURE_COUNT))
+        return errors.negative_binomial(sample.value, variance, sampling.clip(_SURE_COUNT))
 
     def mode(self, values: Values, law: errors.Law | None = None) -> Mode:
         """Climb from the best effects so far, halving any step that overshoots."""
@@ -153,11 +153,13 @@ class Laplace:
     def _scale_sites(self, values: Values) -> None:
         """Give each site that has many surveys the scale that suits its scatter."""
         design, site = self.design, self.design.sample.site
-        known = np.bincount(site, design.sample.count > 0) >= _SHOWS_ITS_SCATTER
+        known = np.bincount(site, design.sample.value > 0) >= _SHOWS_ITS_SCATTER
         if known.sum() < 2:
             return
         fitted = design.offset + design.predicted(self.mode(values).effects)
-        laws = (self.law({**values, "survey_sd": values["survey_sd"] * s}) for s in np.exp(_LOG_SCALES))
+        laws = (
+            self.law({**values, "survey_sd": values["survey_sd"] * s}) for s in np.exp(_LOG_SCALES)
+        )
         logs = np.column_stack([np.bincount(site, law(fitted).log_density) for law in laws])
         weights = softmax(logs - (_LOG_SCALES / values["site_scale"]) ** 2 / 2, axis=1)
         design.own_scales = np.exp(known * (weights @ _LOG_SCALES))
@@ -188,7 +190,7 @@ class Laplace:
     def _mean_less_mode(self, values: Values, random: np.random.Generator) -> Effects:
         """Small counts skew the posterior, so draws around its mode would overstate a total.
 
-        The mean is where the score is zero on average over the normal law (Opper & Archambeau 2009).
+        At the mean, the score is zero on average over the normal law (Opper & Archambeau 2009).
         """
         mode = self.mode(values)
         sd = self.design.predicted(mode.normal.draws(_BLUR_DRAWS, random)).std(axis=1)

@@ -86,7 +86,7 @@ def _fitted(counts: Counts, period: float, least: int) -> Season | None:
 
 
 def _best_surveyed(sample: Sample) -> Sample:
-    seen = np.bincount(sample.site, sample.count > 0)
+    seen = np.bincount(sample.site, sample.value > 0)
     rows = np.flatnonzero(np.isin(sample.site, np.argsort(-seen, kind="stable")[:_SITES]))
     if rows.size > _SURVEYS:  # not every n-th, which could fall in one season
         rows = np.sort(np.random.default_rng(0).choice(rows, _SURVEYS, replace=False))

@@ -55,7 +55,7 @@ def sample_of(counts: Counts) -> Sample:
 
 
 def knots_of(sample: Sample, step: float) -> Array:
-    """Space times evenly from the first survey to the last: a `step` apart, if that is affordable."""
+    """Space times evenly from the first survey to the last: a `step` apart, if few enough."""
     first, last, sites = sample.time.min(), sample.time.max(), sample.site[-1] + 1
     most = int(min(_MOST_KNOTS, _MOST_WORK / sample.time.size, MOST_SIZES / sites))
     if most < 2:

@@ -6,11 +6,14 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from popfate.arrays import Array
+from popfate.fitting.adjusted import method_names, season_names
 from popfate.fitting.budget import Budget
 from popfate.fitting.fit import Fit
 from popfate.fitting.fitter import Fitter
 from popfate.fitting.specify import SPREADS, effect_names
-from popfate.questions.counted import Models, by_default, chosen_models, programme_notes
+from popfate.questions.adjustments import adjustment_lines, adjustments, season_cube
+from popfate.questions.counted import Models, by_default, chosen_models, programme_notes, seasonal
 from popfate.questions.differences import difference_lines, differences
 from popfate.questions.outcomes import outcome_lines, outcomes
 from popfate.questions.result import Result, chance, described
@@ -26,6 +29,7 @@ def fit(
     model: Models = None,
     fix: Mapping[str, float] | None = None,
     covariates: Sequence[str] | None = None,
+    season: float | str | None = None,
     pool: str = "auto",
     fit_release_survival: bool = False,
     n0: float | None = None,
@@ -46,6 +50,7 @@ def fit(
         model: A `Model`, a built-in name or a file; or several, to average. Default: built-in ones.
         fix: Values at which to hold parameters, by name.
         covariates: Columns that may change growth.
+        season: The period of a season, or "none". Default: a year, if the counts show one.
         pool: "full" (series are alike), "partial" (they differ) or "auto" (weigh both).
         fit_release_survival: Whether to fit the share that survives release. Otherwise all do.
         n0: The true size at time 0. Default: inferred.
@@ -78,6 +83,7 @@ def fit(
         models=models,
         covariates=covariates,
     )
+    counts = seasonal(counts, season, models)
     models = models if model else by_default(fitter, counts, fix)
     fitted, random = fitter.fit(models, counts), fitter.random
     settings = {"n0": n0, "fraction": fraction, "fix": dict(fix or {}), "seed": seed}
@@ -89,11 +95,14 @@ def fit(
             *model_lines(fitted),
             *_parameter_lines(fitted),
             *outcome_lines(fitted, answers),
+            *adjustment_lines(counts, answers),
             *difference_lines(fitted, answers),
             *method_lines(fitted),
         ],
         counts.warnings + fitted.warnings(random),
-        fitted_cube(fitted, random).merge(_prior_and_posterior(fitted, random)),
+        fitted_cube(fitted, random)
+        .merge(_prior_and_posterior(fitted, random))
+        .merge(season_cube(counts, answers)),
         settings | fitter.settings(fitted),
         counts.notes + programme_notes(fitted),
         fitted.posterior(random),
@@ -114,10 +123,21 @@ def fit_answers(fitted: Fit, random: np.random.Generator) -> dict[str, Any]:
             }
             for part in sorted(fitted.parts, key=lambda part: part.weight)  # the likelier one stays
         },
+        **_season_and_methods(fitted, random),
         **differences(fitted),
         **outcomes(fitted, random),
         "sampling": fitted.sampling,
     }
+
+
+def _season_and_methods(fitted: Fit, random: np.random.Generator) -> dict[str, Any]:
+    names = season_names(fitted.counts), method_names(fitted.counts)
+    samples = fitted.samples(_DRAWS, random) if any(names) else []
+
+    def draws(name: str) -> Array:
+        return np.concatenate([one[name][:, 0] for _, one in samples])
+
+    return adjustments(fitted.counts, *(np.array(list(map(draws, own))) for own in names))
 
 
 def model_lines(fitted: Fit, least: float = 0) -> list[str]:
@@ -133,6 +153,7 @@ def model_lines(fitted: Fit, least: float = 0) -> list[str]:
 def _parameter_lines(fitted: Fit) -> list[str]:
     lines = [f"Parameters, with rates per {fitted.counts.unit}:"] if fitted.names else []
     apart = {*SPREADS, *effect_names(fitted.best.problem.model, fitted.counts)}
+    apart |= {*season_names(fitted.counts), *method_names(fitted.counts)}
     for name in (name for name in fitted.names if name not in apart):
         having = [part for part in fitted.parts if name in part.values]
         if (weight := sum(part.weight for part in having)) > 0.05:
@@ -162,9 +183,9 @@ def tracked_names(fitted: Fit) -> list[str]:
     ]
 
 
-def fitted_cube(fitted: Fit, random: np.random.Generator) -> xr.Dataset:
+def fitted_cube(fitted: Fit, random: np.random.Generator, smoothed: bool = False) -> xr.Dataset:
     counts, problem = fitted.counts, fitted.best.problem
-    return fitted.counts_cube(random).assign(
+    return fitted.counts_cube(random, smoothed).assign(
         species=("species", tracked_names(fitted), {"whole": int(problem.process.whole)}),
         survey_species=("survey", counts.channel, {"long_name": "index of the species"}),
         model=("model", list(fitted.weights)),

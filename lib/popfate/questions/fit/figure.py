@@ -7,15 +7,15 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from popfate.questions.drawing import bands, literal, sizes_axis, time_label
+from popfate.questions.drawing import bands, literal, season_panel, sizes_axis, time_label
 from popfate.style import BLUE, COLOURS, GREY, WIDTH, letter, plain_log_ticks, shared_legend
 
 _MOST_SERIES, _MOST_PARAMETERS, _COLUMNS = 12, 12, 4
 
 
 def draw(cube: xr.Dataset) -> Figure:
-    names = cube.parameter.values[:_MOST_PARAMETERS]
-    rows, several = -(-names.size // _COLUMNS), cube.model.size > 1
+    names, seasonal = cube.parameter.values[:_MOST_PARAMETERS], "season" in cube
+    rows, several = -(-names.size // _COLUMNS) + seasonal, cube.model.size > 1
     figure = Figure(figsize=(WIDTH, 3 + 1.35 * rows), layout="constrained")
     grid = figure.add_gridspec(1 + rows, _COLUMNS, height_ratios=[2.6, *[1] * rows])
     axes = [figure.add_subplot(grid[0, : _COLUMNS - several])]
@@ -31,6 +31,9 @@ def draw(cube: xr.Dataset) -> Figure:
         _prior_and_posterior(ax, cube.sel(parameter=name))
         if several and not place:
             ax.set_title(f"If {literal(cube.weight.idxmax().item(), 18)}")
+    if seasonal:
+        axes.append(figure.add_subplot(grid[-1, :2]))
+        season_panel(axes[-1], cube)
     letter(axes)
     shared_legend(figure, axes, columns=5 if cube.species.size == 1 else 3)
     return figure

@@ -11,11 +11,13 @@ from popfate.errors import InputError, require_number, require_whole
 from popfate.fitting.budget import Budget
 from popfate.fitting.fitter import Fitter
 from popfate.fitting.sizes import LEVELS
+from popfate.questions.adjustments import adjustment_lines, season_cube
 from popfate.questions.counted import (
     Models,
     by_default,
     chosen_models,
     programme_notes,
+    seasonal,
     zero_warning,
 )
 from popfate.questions.differences import difference_lines
@@ -23,9 +25,11 @@ from popfate.questions.fit.answer import fit_answers, fitted_cube, method_lines,
 from popfate.questions.forecast.closure import closure_lines
 from popfate.questions.forecast.hindcast import hindcast_lines, hindcast_scores
 from popfate.questions.forecast.outlook import outlook_cube, outlook_lines
-from popfate.questions.forecast.red_list import red_list, red_list_lines
 from popfate.questions.forecast.scenarios import scenario_cube, scenario_lines, under_each
 from popfate.questions.outcomes import outcome_lines
+from popfate.questions.red_list.from_fit import red_list_of_fit
+from popfate.questions.red_list.lines import red_list_lines
+from popfate.questions.red_list.periods import periods_of
 from popfate.questions.result import Result
 from popfate.tables.contents.counts import Counts
 from popfate.tables.contents.read_counts import read_counts
@@ -46,10 +50,11 @@ def forecast(
     horizon: float | str | None = None,
     at: Sequence[float | str] | float | str | None = None,
     threshold: float | None = None,
-    generation_time: float | None = None,
+    generation_time: float | str | None = None,
     hindcast: int | None = None,
     scenario: Source | None = None,
     covariates: Sequence[str] | None = None,
+    season: float | str | None = None,
     pool: str = "auto",
     fit_release_survival: bool = False,
     n0: float | None = None,
@@ -69,13 +74,14 @@ def forecast(
         data: The counts: a file's path, or a DataFrame.
         model: A `Model`, a built-in name or a file; or several, to average. Default: built-in ones.
         fix: Values at which to hold parameters, by name.
-        horizon: The last time or date, on the table's axis. Default: up to ten gaps ahead.
+        horizon: The last time or date, or how far ahead: "10y". Default: up to ten gaps ahead.
         at: Just these times or dates, in place of `horizon`.
         threshold: Also give the chance of ever falling below this size.
-        generation_time: In the table's unit of time. Adds the Red List's criteria A2 and E.
+        generation_time: In the table's unit of time, or with one: "10y". Adds the Red List.
         hindcast: Also score a forecast of this many of each series' last surveys.
         scenario: A table of future releases, removals and covariates, to compare.
         covariates: Columns that may change growth.
+        season: The period of a season, or "none". Default: a year, if the counts show one.
         pool: "full" (series are alike), "partial" (they differ) or "auto" (weigh both).
         fit_release_survival: Whether to fit the share that survives release. Otherwise all do.
         n0: The true size at time 0. Default: inferred.
@@ -92,9 +98,8 @@ def forecast(
     """
     if horizon is not None and at is not None:
         raise InputError("Give --horizon or --at, not both.")
-    for name, value in (("--threshold", threshold), ("--generation-time", generation_time)):
-        if value is not None:
-            require_number(name, value, above=0)
+    if threshold is not None:
+        require_number("--threshold", threshold, above=0)
     if hindcast is not None:
         require_whole("--hindcast", hindcast, at_least=1)
     models = chosen_models(model, fix)
@@ -122,12 +127,15 @@ def forecast(
         covariates=covariates,
         one_calendar=not aged,
     )
+    counts, periods = seasonal(counts, season, models), None
+    if generation_time is not None:
+        periods = periods_of(counts, generation_time, len(models[0].species))
     plans = {} if scenario is None else read_scenarios(scenario, counts, models[0], reading)
     planned = max((plan.time.max() for plan in plans.values()), default=-np.inf)
     times = _times(counts, horizon, at, planned)
     closed_models = models if model else by_default(fitter.as_closed(), counts, fix)
     models, random = models if model else by_default(fitter, counts, fix), fitter.random
-    if closed is False and not generation_time:
+    if closed is False and periods is None:
         fit, if_closed = fitter.fit(models, counts), None
     else:
         fit, if_closed = fitter.fit_also_closed(models, closed_models, counts)
@@ -136,27 +144,28 @@ def forecast(
     )
     answers: dict[str, Any] = fit_answers(fit, random) | {"levels": LEVELS} | unaided
     lines = [*closure_lines(unaided, counts.whole), *outlook_lines(fit, unaided, threshold)]
-    warnings = counts.warnings + fit.warnings(random)
+    warnings = fit.warnings(random)
     if (ahead := times[-1] - counts.surveys.time.max()) > counts.span:
         warnings.append(
             f"The forecast reaches {ahead / counts.span:.1f} times as far ahead as the counts "
             "reach back. They cannot support that: its far end shows the models' assumptions."
         )
     warnings += zero_warning(fit)
-    cube = fitted_cube(fit, random).merge(outlook_cube(fit, unaided["series"], threshold))
+    cube = fitted_cube(fit, random, smoothed=True).merge(outlook_cube(fit, unaided, threshold))
+    cube = cube.merge(season_cube(counts, answers))
     if plans:
         answers["scenarios"] = scenarios
         lines += scenario_lines(fit, answers, threshold)
         cube = cube.merge(scenario_cube(answers))
         if planned >= times[-1]:
             warnings.append("Some planned rows are not before the horizon, and so change nothing.")
-    if generation_time:
+    if periods:
         if if_closed is None:
             warnings.append(
                 "No closed population could give these counts, so the Red List has immigrants."
             )
-        answers["red_list"] = red_list(if_closed or fit, generation_time, warnings, random)
-        lines += red_list_lines(answers["red_list"])
+        answers["red_list"] = red_list_of_fit(if_closed or fit, periods, random)
+        lines += red_list_lines(answers["red_list"], counts)
     if hindcast:
         answers["hindcast"] = hindcast_scores(fitter, models, counts, hindcast)
         lines += hindcast_lines(answers["hindcast"])
@@ -168,11 +177,12 @@ def forecast(
             *lines,
             "",
             *outcome_lines(fit, answers),
+            *adjustment_lines(counts, answers),
             *difference_lines(fit, answers),
             *model_lines(fit),
             *method_lines(fit),
         ],
-        warnings,
+        counts.warnings + warnings,
         cube,
         settings | {"seed": seed} | fitter.settings(fit),
         counts.notes + programme_notes(fit),
@@ -198,7 +208,7 @@ def _times(counts: Counts, horizon: float | str | None, at: Any, planned: float)
     if times[0] < last:
         raise InputError(
             f"{flag} is on the file's own axis of time, and {times[0]:g} is before the last "
-            f"survey, at {last:g}."
+            f"survey, at {last:g}. For a time from then on, give its unit, as in 10y."
         )
     if times[-1] - last > _FURTHEST * gap:
         raise InputError(f"{flag} can be at most {_FURTHEST:,} usual gaps ahead.")

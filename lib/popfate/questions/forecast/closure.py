@@ -1,7 +1,7 @@
 """What the forecast would be if the population were closed, and whether that matters."""
 
-from popfate.questions.forecast.outlook import Entry, size_words
-from popfate.questions.result import chance
+from popfate.questions.forecast.outlook import Entry
+from popfate.questions.result import chance, size_words
 
 _KEYS = {
     "p_extinct_if_closed": "p_extinct",
@@ -17,11 +17,13 @@ _RISK_APART, _FACTOR = 0.05, 2
 def with_closed(found: Entry, closed: Entry | None) -> Entry:
     """Add to each series of an outlook what the outlook of a closed population says of it."""
     twins = {entry["name"]: entry for entry in closed["series"]} if closed else {}
-    entries = [
-        entry | {new: twins.get(entry["name"], {}).get(old) for new, old in _KEYS.items()}
-        for entry in found["series"]
-    ]
-    return found | {"series": entries}
+    entries = [_with_twin(entry, twins.get(entry["name"])) for entry in found["series"]]
+    total = found["total"] and _with_twin(found["total"], closed and closed["total"])
+    return found | {"series": entries, "total": total}
+
+
+def _with_twin(entry: Entry, twin: Entry | None) -> Entry:
+    return entry | {new: twin[old] if twin else None for new, old in _KEYS.items()}
 
 
 def closure_lines(found: Entry, whole: bool) -> list[str]:

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from popfate.questions.drawing import bands, literal, sizes_axis, time_label
+from popfate.questions.drawing import bands, literal, season_panel, sizes_axis, time_label
 from popfate.questions.forecast.outlook import NOTICEABLE
 from popfate.style import (
     BLACK,
@@ -39,10 +39,12 @@ def draw(cube: xr.Dataset) -> Figure:
     rows = -(-shown.size // columns)
     below = 1.5 if shown.size == 1 else 0.5 + 0.16 * min(order.size, _MOST_RANKED)
     heights = [2.8 if shown.size == 1 else 1.8] * rows + [below] * bool(risks)
-    figure = Figure(figsize=(WIDTH, sum(heights) + 0.7), layout="constrained")
-    parts: Any = figure.subfigures(
-        1 + bool(risks), height_ratios=[sum(heights[:rows]) + 0.2, *[below + 0.4] * bool(risks)]
-    )
+    extras = [
+        panel for name, panel in (("total_size", _total), ("season", season_panel)) if name in cube
+    ]
+    ratios = [sum(heights[:rows]) + 0.2, *[below + 0.4] * bool(risks), *[1.9] * bool(extras)]
+    figure = Figure(figsize=(WIDTH, sum(ratios) + 0.3), layout="constrained")
+    parts: Any = figure.subfigures(len(ratios), height_ratios=ratios)
     top, *rest = np.ravel(parts)
     grid = top.add_gridspec(rows, columns)
     axes = [top.add_subplot(grid[divmod(place, columns)]) for place in range(shown.size)]
@@ -56,10 +58,22 @@ def draw(cube: xr.Dataset) -> Figure:
         else:
             at_risk = order[np.isfinite(cube[next(iter(risks))].values[order, -1])]
             _ranked(ax, cube.isel(entry=at_risk[:_MOST_RANKED]), risks, at_risk.size)
+    for i, panel in enumerate(extras):
+        axes.append(ax := rest[-1].add_subplot(1, len(extras), i + 1))
+        panel(ax, cube)
     if len(axes) > 1:
         letter(axes)
     shared_legend(figure, axes, columns=3)
     return figure
+
+
+def _total(ax: Axes, cube: xr.Dataset) -> None:
+    bands(ax, cube.time, cube.total_size, ORANGE, "_")
+    if cube.time.size == 1:
+        ax.plot(cube.time.values.repeat(2), cube.total_size[[0, -1], 0], "_-", color=ORANGE)
+    sizes_axis(ax, cube)
+    ax.set(xlabel=time_label(cube.survey_time), title=cube.total_size.long_name.capitalize())
+    ax.locator_params(axis="x", nbins=6, steps=[1, 2, 5, 10])
 
 
 def _scenarios(cube: xr.Dataset, risks: dict[str, tuple[str, str]]) -> Figure:
@@ -111,7 +125,8 @@ def _risks(cube: xr.Dataset) -> dict[str, tuple[str, str]]:
 def _sizes(ax: Axes, cube: xr.Dataset, entry: int) -> None:
     series, species = cube.entry_series.values[entry], cube.entry_species.values[entry]
     past = cube.isel(survey=(cube.survey_series == series) & (cube.survey_species == species))
-    bands(ax, past.survey_time, past.fitted, BLUE, "Fitted size")
+    smoothed = "all the counts" in cube.fitted.long_name
+    bands(ax, past.survey_time, past.fitted, BLUE, "Smoothed size" if smoothed else "Fitted size")
     time = np.r_[past.survey_time[-1:], cube.time]
     levels = np.hstack([past.fitted[:, -1:], cube["size"][entry]])
     # A series that stopped long before the others is not joined to its forecast.

@@ -7,10 +7,9 @@ import numpy as np
 
 from popfate.errors import InputError
 from popfate.fitting.fitter import Fitter
-from popfate.fitting.projection import quantiles
+from popfate.fitting.projection import path_counts, quantiles
 from popfate.fitting.scores import holds, random_walk, score
 from popfate.models.model import Model
-from popfate.questions.forecast.outlook import path_counts
 from popfate.tables.contents.counts import Counts
 
 _FEWEST_LEFT = 3
@@ -44,7 +43,7 @@ def hindcast_scores(
         ahead = [np.union1d(own, future.time[future.series == i]) for i, own in enumerate(ahead)]
     wanted, random = dict(enumerate(ahead)), fitter.random
     for series, paths in enumerate(
-        fit.project(wanted, paths=path_counts(fit)[0], plan=future, seed=random)
+        fit.project(wanted, paths=path_counts(len(counts.labels))[0], plan=future, seed=random)
     ):
         own = surveys.series == series
         for row in np.flatnonzero(own & (surveys.time > cuts[series])):

@@ -1,5 +1,6 @@
 """Each series' future sizes, counts and risks."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,11 +9,12 @@ import xarray as xr
 
 from popfate.arrays import Array
 from popfate.fitting.fit import Fit
-from popfate.fitting.projection import chance_and_error, quantiles
+from popfate.fitting.projection import Paths, chance_and_error, path_counts, quantiles
 from popfate.fitting.sizes import LEVELS
 from popfate.inference.chances import chances_of
 from popfate.questions.fit.answer import tracked_names
-from popfate.questions.result import chance
+from popfate.questions.result import chance, size_words
+from popfate.questions.totals import Total
 from popfate.tables.contents.counts import Counts, Search
 
 Entry = dict[str, Any]
@@ -23,13 +25,6 @@ NOTICEABLE = 0.02  # a difference between two risks that is more than Monte Carl
 _MOST_LISTED = 12
 
 
-def path_counts(fit: Fit, share: float = 1) -> tuple[int, int]:
-    """Paths per series, and of those per draw. Many series get fewer each."""
-    scale = min(1.0, (10 / len(fit.counts.labels)) ** 0.5)
-    each = max(round(24 * scale), 4)
-    return each * max(round(400 * scale * share), 100), each
-
-
 def outlook(
     fit: Fit,
     times: Array,
@@ -38,44 +33,71 @@ def outlook(
     seed: int,
     share: float = 1,
 ) -> Entry:
-    """Return `series`, and the chance that nothing is left in any, from a `share` of the paths."""
-    (count, each), counts, problem = path_counts(fit, share), fit.counts, fit.best.problem
-    bounds, certain = counts.surveys.bounds, fit.is_certain
+    """Return `series`, `total` and `p_all_extinct`, from a `share` of the usual paths."""
+    counts, problem = fit.counts, fit.best.problem
+    (count, each), bounds = path_counts(len(counts.labels), share), counts.surveys.bounds
     names, species, entries = tracked_names(fit), problem.process.species, []
     all_gone, random = np.ones((1, times.size), dtype=bool), np.random.default_rng([seed, 1])
+    total, total_seen = Total(counts.is_index), Total(counts.is_index)
+    describe = partial(_entry, fit.is_certain, problem.process.whole, each, threshold)
     for series, paths in enumerate(
         fit.project(times, paths=count, each=each, plan=plan, seed=seed)
     ):
         all_gone = all_gone & (paths.total(range(species)) == 0)
         for c, members in enumerate(problem.panel.tracked[: len(names)]):
-            sizes, search = (
-                paths.total(members),
-                _next_search(counts, bounds[series : series + 2], c),
-            )
+            sizes = paths.total(members)
+            search = _next_search(counts, bounds[series : series + 2], c)
             surveyed = c in counts.channel[bounds[series] : bounds[series + 1]]
             if species > 1 and problem.model.plainly_counted and not (surveyed or sizes.any()):
                 continue  # it was never put in
-            entry: Entry = {"name": entry_name(counts.labels, names, series, c), "times": times}
-            seen = paths.counted(search, random) if search else np.full(sizes.shape, np.nan)
-            entry["size"] = quantiles(sizes)
-            entry["count"] = quantiles(seen) if search else entry["size"] * np.nan
+            seen = paths.counted(search, random) if search else None
+            lowest = paths.lowest[..., members[0]] if len(members) == 1 else _lowest(sizes)
             alive = max(members) < species  # events have no risk
-            lowest = paths.lowest[..., members[0]]
-            if len(members) > 1:  # a sum is looked at only at the forecast's times
-                lowest = np.minimum.accumulate(sizes, axis=1)
-            countable = alive and problem.process.whole
-            happenings = {
-                "p_extinct": sizes == 0 if countable else None,
-                "p_ever_extinct": lowest == 0 if countable else None,
-                "p_below_threshold": lowest < threshold if alive and threshold else None,
-            }
-            for name, happens in happenings.items():
-                entry |= risk(name, happens, paths.draw, each, certain)
-            zeros = (seen == 0).mean(axis=0) if search else np.full(times.size, np.nan)
-            entries.append(entry | {"p_zero_count": zeros})
+            name = entry_name(counts.labels, names, series, c)
+            entries.append(describe(name, paths, sizes, lowest if alive else None, seen))
+            if species == 1 and members == (0,) and total.series == series:
+                total.add(sizes)
+                total_seen.add(np.full(sizes.shape, np.nan) if seen is None else seen)
+                whole = entries[-1] | {"name": "total"}
+    if total.series > 1:
+        seen = None if np.isnan(total_seen.value).any() else total_seen.value
+        whole = describe("total", paths, total.value, _lowest(total.value), seen)
     return {
         "series": entries,
+        "total": whole if total.series else None,
         "p_all_extinct": all_gone.mean(axis=0) if problem.process.whole else None,
+    }
+
+
+def _lowest(sizes: Array) -> Array:
+    """A sum is looked at only at the forecast's times."""
+    return np.minimum.accumulate(sizes, axis=1)
+
+
+def _entry(
+    certain: bool,
+    whole: bool,
+    each: int,
+    threshold: float | None,
+    name: str,
+    paths: Paths,
+    sizes: Array,
+    lowest: Array | None,
+    seen: Array | None,
+) -> Entry:
+    """Summarise path by time. What has no `lowest` has no risk, and what is not `seen` no count."""
+    entry: Entry = {"name": name, "times": paths.times, "size": quantiles(sizes)}
+    entry["count"] = entry["size"] * np.nan if seen is None else quantiles(seen)
+    countable = lowest is not None and whole
+    happenings: dict[str, Any] = {
+        "p_extinct": sizes == 0 if countable else None,
+        "p_ever_extinct": lowest == 0 if countable else None,
+        "p_below_threshold": lowest < threshold if lowest is not None and threshold else None,
+    }
+    for key, happens in happenings.items():
+        entry |= risk(key, happens, paths.draw, each, certain)
+    return entry | {
+        "p_zero_count": paths.times * np.nan if seen is None else (seen == 0).mean(axis=0)
     }
 
 
@@ -107,10 +129,6 @@ def by_risk(entries: list[Entry]) -> list[Entry]:
     return sorted(entries, key=lambda e: [1 if e[name] is None else -e[name][-1] for name in RISKS])
 
 
-def size_words(size: float) -> str:
-    return f"{size:,.0f}" if size >= 100 else f"{size:.3g}"
-
-
 def risk_words(entry: Entry, name: str) -> str:
     lower, upper = entry[f"{name}_interval"][:, -1]
     return chance(entry[name][-1]) + f" (95% range {lower:.0%} to {upper:.0%})" * bool(
@@ -129,9 +147,15 @@ def outlook_lines(fit: Fit, found: Entry, threshold: float | None) -> list[str]:
     labels, tracked, model = fit.counts.labels, tracked_names(fit), fit.best.problem.model
     counted = [c for c, one in enumerate(model.observed) if one.events]
     events = {entry_name(labels, tracked, s, c) for s in range(len(labels)) for c in counted}
-    for entry in by_risk(entries)[:_MOST_LISTED]:
+    together = [found["total"]] if found["total"] and len(labels) > 1 else []
+    for entry in [*together, *by_risk(entries)[:_MOST_LISTED]]:
         lower, _, median, _, upper = map(size_words, entry["size"][:, -1])
-        lines += [f"Series {entry['name']}"] * (len(entries) > 1)
+        if entry is found["total"]:
+            lines.append(
+                f"{'Mean' if fit.counts.is_index else 'Total'} of the {len(labels):,} series"
+            )
+        elif len(entries) > 1:
+            lines.append(f"Series {entry['name']}")
         kind = "Events since the time before" if entry["name"] in events else "Size"
         lines.append(f"  {kind}: {median} (95% interval {lower} to {upper})")
         for name, words in zip(
@@ -153,7 +177,9 @@ def outlook_lines(fit: Fit, found: Entry, threshold: float | None) -> list[str]:
     return lines
 
 
-def outlook_cube(fit: Fit, entries: list[Entry], threshold: float | None) -> xr.Dataset:
+def outlook_cube(fit: Fit, found: Entry, threshold: float | None) -> xr.Dataset:
+    entries = found["series"]
+
     def stacked(name: str, long_name: str, *dims: str) -> dict[str, Any]:
         given = [entry[name] for entry in entries if entry[name] is not None]
         if not given:
@@ -176,6 +202,11 @@ def outlook_cube(fit: Fit, entries: list[Entry], threshold: float | None) -> xr.
     variables |= stacked("size_if_closed", "forecast size, if closed", "level")
     variables |= stacked("p_zero_count", "chance of a count of 0")
     labels, tracked = fit.counts.labels, tracked_names(fit)
+    if found["total"] and len(labels) > 1:
+        about = {
+            "long_name": f"forecast {'mean' if fit.counts.is_index else 'total'} of the series"
+        }
+        variables["total_size"] = ("level", "time"), found["total"]["size"], about
     places = {entry_name(labels, tracked, *at): at for at in np.ndindex(len(labels), len(tracked))}
     series, species = np.transpose([places[entry["name"]] for entry in entries])
     variables["entry_series"] = "entry", series, {"long_name": "index of the series"}

@@ -11,8 +11,8 @@ from popfate.errors import InputError
 from popfate.filters.panel import RELEASED, REMOVED, actions_in
 from popfate.fitting.fit import Fit
 from popfate.questions.forecast.closure import with_closed
-from popfate.questions.forecast.outlook import RISKS, outlook, size_words
-from popfate.questions.result import chance
+from popfate.questions.forecast.outlook import RISKS, outlook
+from popfate.questions.result import chance, size_words
 
 NO_ACTION = "no action"
 

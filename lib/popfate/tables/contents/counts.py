@@ -19,6 +19,7 @@ from popfate.tables.contents.durations import DAYS_IN_YEAR, PER_YEAR, duration, 
 from popfate.tables.contents.for_models import Driver
 from popfate.tables.contents.survey_methods import PREFIX, Methods
 from popfate.tables.files.dates import date_of, given_date
+from popfate.tables.files.names import is_index
 
 _LARGEST = 1e15
 _MOST_PARTS = 10  # surveys closer than this share of the usual gap are more like repeats
@@ -83,6 +84,27 @@ class Counts:
         return bool(stated or self.methods or self.season or "effort" in self.columns)
 
     @property
+    def is_index(self) -> bool:
+        """Whether values are only in proportion to numbers, so that series cannot be added."""
+        return not self.whole or is_index(self.columns["count"])
+
+    @cached_property
+    def releases(self) -> pd.DataFrame:
+        """The series, time and number of each."""
+        number = self.conditions.filter(like="released ").sum(axis=1)
+        return self.conditions[["series", "time"]].assign(number=number)[number > 0]
+
+    @cached_property
+    def foundings(self) -> Array:
+        """By series, the time of a release that came before any sighting; or NaN."""
+        every, surveys = range(len(self.labels)), self.surveys
+        first = self.releases.groupby("series").time.min().reindex(every).to_numpy(dtype=float)
+        seen = np.minimum.reduceat(
+            np.where(surveys.count > 0, surveys.time, np.inf), surveys.bounds[:-1]
+        )
+        return np.where((first < seen) & (self.n0 is None), first, np.nan)
+
+    @property
     def calendar_times(self) -> Array:
         """Each survey's time, on an axis that all series share."""
         return self.surveys.time + self.survey_columns.get(ORIGIN, 0.0)
@@ -132,9 +154,8 @@ class Counts:
         first = self.surveys.time[self.surveys.bounds[:-1]]
         if self.n0 is not None or not self.has("released"):
             return first * (self.n0 is None)
-        stocked = self.conditions[self.conditions.filter(like="released ").any(axis=1)]
         return np.fmin(
-            first, stocked.groupby("series").time.min().reindex(range(first.size)).to_numpy()
+            first, self.releases.groupby("series").time.min().reindex(range(first.size)).to_numpy()
         )
 
     @property
@@ -271,6 +292,11 @@ class Counts:
         if self.origins is None or self.origins.size > 1 or time > _LARGEST:
             return said
         return f"{said} ({date_of(self.origins[0] + time)})"
+
+    def date_or_time(self, time: float) -> str:
+        if self.origins is None or self.origins.size > 1:
+            return self.when(float(f"{time:.6g}"))
+        return date_of(self.origins[0] + time)
 
     def as_cube(self) -> xr.Dataset:
         surveys = self.surveys

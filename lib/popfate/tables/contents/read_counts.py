@@ -52,6 +52,10 @@ _MOST_MISSPELT = 3
 _ROUNDABLE = 20  # rounding an estimate above this moves it by much less than its error
 
 
+class NotWholeError(InputError):
+    """The values are not counts, though they could be read as densities."""
+
+
 def read_counts(
     source: Source,
     reading: dict[str, Any],
@@ -238,6 +242,10 @@ def read_counts(
     methods = None
     if details.error is not None:
         derived[STATED_ERROR] = log_errors(details.error, count)
+        if not any(family.takes("survey_sd") for family in families):
+            warnings.append(
+                f"--observation {observation} has no scatter, so stated errors are not used."
+            )
     if details.method is not None and np.unique(details.method).size > 1:
         methods, doubts = methods_of(details.method[order], surveys, bounded)
         derived |= methods.columns(details.method)
@@ -342,7 +350,10 @@ def _counts(
     if are_estimates and np.median(count) > _ROUNDABLE and not is_index(column):
         count = np.where(whole, count.round(), count)
     why = "is not a whole number. For densities or biomass use --observation lognormal."
-    table.refuse(column, (np.abs(count - count.round()) > 1e-9) & whole, why)
+    try:
+        table.refuse(column, (np.abs(count - count.round()) > 1e-9) & whole, why)
+    except InputError as error:
+        raise NotWholeError(str(error)) from None
     return table, np.where(whole, count.round(), count)
 
 

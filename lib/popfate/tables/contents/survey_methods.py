@@ -48,7 +48,8 @@ def methods_of(method: Array, surveys: Surveys, bounded: bool) -> tuple[Methods,
         np.bincount(number, surveys.size) / np.bincount(number) if bounded else np.bincount(number)
     )
     reference = [int(np.argmax(np.where(sharing == own, merit + 1, 0))) for own in sharing]
-    fitted, warnings = {}, []
+    fitted: dict[str, str] = {}
+    warnings = []
     for i, label in enumerate(labels):
         if reference[i] == i:
             continue

@@ -79,7 +79,7 @@ def groups_of_rows(keys: Sequence[Array], counted: Array) -> Array:
 
 
 def doubts_about_repeats(table: Table, group: Array, count: Array) -> list[str]:
-    """Ask whether rows at one time are parts of a count, if they look so. If they only may, warn."""
+    """Ask whether rows at one time are parts of a count, if they look so; or warn, if in doubt."""
     rows = np.bincount(group)[np.unique(group)]
     said = {word.removesuffix("s") for header in table.cells for word in words(header)}
     if np.mean(rows > 1) < 1 / 3 or (said & _VISITS and not said & RECORDS):

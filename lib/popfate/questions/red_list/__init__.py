@@ -1,0 +1,1 @@
+"""The IUCN Red List's criteria, as an aid to an assessment."""
