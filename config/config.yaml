@@ -352,3 +352,14 @@ forecasting:
   closed:
     grid: {batch: {start: 0, stop: 3, count: 4}}
     populations: 60
+
+monitoring:
+  schemes:
+    grid:
+      sites: [1, 8, 40]
+      missing: [0, 0.5]
+      effort: [steady, falling]
+      method: [one, changed]
+      season: [none, seasonal]
+    datasets: 20
+    cells_per_job: 6

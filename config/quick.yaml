@@ -94,3 +94,6 @@ forecasting:
   failing: {grid: {mechanism: [inbreeding, none]}, populations: 2, cells_per_job: 5}
   pooling: {grid: {part: 0}, parts: 20, together: 2}
   closed: {grid: {batch: 0}, populations: 2}
+
+monitoring:
+  schemes: {grid: {sites: 3, missing: 0.5, effort: falling}, datasets: 2}

@@ -61,3 +61,20 @@ write(
     "weekly checks to week 10; rich food makes times 1.5 times as long",
     pd.DataFrame(rows, columns=["Jar", "Food level", "Species", "Last seen (week)"]),
 )
+
+years = np.arange(2005, 2025)
+logs = random.normal(4, 0.8, (8, 1)) + random.normal(-0.04, 0.06, years.size).cumsum()
+logs += random.normal(0, 0.06, logs.shape).cumsum(axis=1)
+nights = (np.linspace(120, 60, years.size) * random.uniform(0.7, 1.3, logs.shape)).round()
+table = pd.DataFrame(
+    {
+        "Site": np.repeat([f"Wood {name}" for name in "ABCDEFGH"], years.size),
+        "Year": np.tile(years, 8),
+        "Trap nights": nights.ravel().astype(int),
+        "Count": random.poisson(np.exp(logs) * nights / 100).ravel(),
+    }
+)
+truth = (
+    f"the total changes by {np.polyfit(years, np.log(np.exp(logs).sum(axis=0)), 1)[0]:.1%} a year"
+)
+write("scheme.csv", f"{truth}, while effort halves", table[random.random(len(table)) < 0.7])

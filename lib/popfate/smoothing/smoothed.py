@@ -8,7 +8,7 @@ from popfate.arrays import Array
 from popfate.errors import InputError
 from popfate.inference.posterior import Estimate, Posterior
 from popfate.inference.priors import values_at
-from popfate.smoothing.design import Design, Sample
+from popfate.smoothing.design import LEVEL, Design, Sample
 from popfate.smoothing.laplace import Laplace
 from popfate.tables.contents.counts import STATED_ERROR, Counts
 
@@ -31,6 +31,7 @@ class Smoothed:
     shared_sd: Array
     memory: Array
     season: Array  # by term
+    own_season: Array  # by site and term, what it adds to those
     methods: Array  # log factors
     spreads: dict[str, Estimate]
     posterior: Posterior  # of the spreads
@@ -87,6 +88,7 @@ def smooth(sample: Sample, knots: Array, random: np.random.Generator) -> Smoothe
                 "site_sd": np.outer(values["site_sd"] * design.site_scales(values), ones),
                 "shared_sd": values["shared_sd"] * ones,
                 "season": effects.shared[design.season],
+                "own_season": effects.own[:, LEVEL + 1 :].astype(np.float32),
                 "methods": effects.shared[design.methods],
             }
         )

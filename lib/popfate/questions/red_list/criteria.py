@@ -22,7 +22,7 @@ NOTE = (
 CATEGORIES = ("CR", "EN", "VU")
 _OF_DECLINE = ("A2", "A3", "A4")
 CRITERIA = (*_OF_DECLINE, "C1", "D", "E")
-_DECLINES, _RISKS = np.array([0.8, 0.5, 0.3]), np.array([0.5, 0.2, 0.1])
+DECLINES, _RISKS = np.array([0.8, 0.5, 0.3]), np.array([0.5, 0.2, 0.1])
 _SMALL, _CONTINUING = np.array([250, 2500, 10_000]), np.array([0.25, 0.2, 0.1])
 _VERY_SMALL = np.array([50, 250, 1000])
 _LEAST_COVERED = 1 / 5  # of a window: a trend is not stretched further than this
@@ -88,7 +88,7 @@ class Assessor:
             since, then = self._start(course, members, self.periods.window)
             decline = 1 - course.past[-1] / then
             entry |= {"decline": summary_of(decline), "since": since}
-            entry["A2"] = _chances(decline[:, None] >= _DECLINES)
+            entry["A2"] = _chances(decline[:, None] >= DECLINES)
         except UnsupportedError as why:
             reasons["A2"] = str(why)
         try:
@@ -120,7 +120,7 @@ class Assessor:
         self._need_cover(members, self.periods.reach)
         if np.median(course.future[0]) < self._least:
             raise UnsupportedError("None is left now, so there is no decline to project.")
-        return 1 - self._ahead(course, self.periods.reach)[:, None] >= _DECLINES
+        return 1 - self._ahead(course, self.periods.reach)[:, None] >= DECLINES
 
     def _a4(self, course: Course, members: Array) -> Array:
         """Take the worst of the windows that begin in the past and end in the future."""
@@ -130,7 +130,7 @@ class Assessor:
         for shift in self.periods.shifts:
             then = self._start(course, members, self.periods.window - shift, check=False)[1]
             kept.append((course.past[-1] / then)[draws] * self._ahead(course, shift))
-        return 1 - np.min(kept, axis=0)[:, None] >= _DECLINES
+        return 1 - np.min(kept, axis=0)[:, None] >= DECLINES
 
     def _c1(self, course: Course, members: Array) -> Array:
         self._need_true_sizes()

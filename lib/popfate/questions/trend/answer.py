@@ -15,9 +15,10 @@ from popfate.questions.trend.changes import changes
 from popfate.questions.trend.report import trend_cube, trend_lines, trend_warnings
 from popfate.smoothing.seasons import with_season
 from popfate.smoothing.smoothed import knots_of, sample_of, smooth, usual_step
+from popfate.tables.contents.count_column import NotWholeError
 from popfate.tables.contents.counts import Counts
 from popfate.tables.contents.durations import duration, in_years
-from popfate.tables.contents.read_counts import NotWholeError, read_counts
+from popfate.tables.contents.read_counts import read_counts
 from popfate.tables.files.names import words
 from popfate.tables.layouts.read import Source, read_table
 from popfate.tables.layouts.table import Table

@@ -33,7 +33,9 @@ def changes(
         surveyed = surveyed[~(surveyed <= founded)]
         found: dict[str, Any] = dict.fromkeys(["annual_change", "change", "window"])
         # Outside its own surveys a series is only filled in, and has no trend of its own.
-        start, end = np.clip(surveyed[[0, -1]] if surveyed.size else [founded] * 2, *window)
+        start, end = np.clip(
+            surveyed[[0, -1]] if surveyed.size else [founded] * 2, window[0], window[1]
+        )
         if start < end and counts.surveys.count[own].any():
             found = _summaries(*_change(times, np.log(sizes), [start, end], year))
             found["window"] = [float(start), float(end)]

@@ -1,4 +1,4 @@
-"""The total over time; the largest series, and the trend of each; any season, and the Red List."""
+"""The total over time, the series with most counted, each one's trend, a season, the Red List."""
 
 import numpy as np
 import xarray as xr
@@ -28,7 +28,7 @@ _Z = 1.96
 
 def draw(cube: xr.Dataset) -> Figure:
     several = cube.series.size > 1
-    largest = np.argsort(-cube["size"].values[:, 2].mean(axis=1), kind="stable")
+    largest = np.argsort(-np.bincount(cube.survey_series, cube.survey_size), kind="stable")
     shown = largest[: _MOST_PANELS * several]
     wanted = {_changes: several, season_panel: "season" in cube, _red_list: "red_list" in cube}
     extras = [panel for panel in wanted if wanted[panel]]

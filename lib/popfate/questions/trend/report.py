@@ -82,7 +82,8 @@ def trend_warnings(counts: Counts, answers: dict[str, Any], spreads: Posterior) 
 
 def trend_cube(counts: Counts, smoothed: Smoothed, answers: dict[str, Any]) -> xr.Dataset:
     series, sample = answers["series"], sample_of(counts)
-    log_factors = sample.season @ smoothed.season.mean(axis=1)
+    season = smoothed.season.mean(axis=-1) + smoothed.own_season.mean(axis=-1)
+    log_factors = (sample.season * season[sample.site]).sum(axis=1)
     log_factors += sample.methods @ smoothed.methods.mean(axis=1)
     cube = counts.as_cube()
     cube["survey_size"] = cube.survey_size.copy(data=counts.surveys.size / np.exp(log_factors))

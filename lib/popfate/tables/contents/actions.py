@@ -80,3 +80,15 @@ def check_actions(
             "is more than that row's count allows there to be. Removals follow the survey. If the "
             "count is only part of the population, give --fraction.",
         )
+
+
+def founders_on_every_row(table: Table, headers: dict[str, str], series: Array) -> list[str]:
+    header = headers.get("released")
+    if not header or table.cells[header].groupby(series).nunique().max() > 1:
+        return []
+    if not table.numbers(header).min() > 0:
+        return []
+    return [
+        f"{header!r} is the same on every row of a series, and was taken as a release after each "
+        "survey. If it is the founders, put it on the first row only."
+    ]

@@ -10,16 +10,22 @@ from popfate.arrays import Array
 from popfate.errors import InputError, require_choice, require_number
 from popfate.models.model import Model
 from popfate.observations.surveys import Surveys
-from popfate.tables.contents.actions import action_columns, check_actions, read_actions
+from popfate.tables.contents.actions import (
+    action_columns,
+    check_actions,
+    founders_on_every_row,
+    read_actions,
+)
+from popfate.tables.contents.count_column import LARGEST, count_values, laid_out
 from popfate.tables.contents.counts import ORIGIN, STATED_ERROR, Counts
-from popfate.tables.contents.for_models import find_drivers, header_for, read_conditions
+from popfate.tables.contents.for_models import find_drivers, read_conditions
 from popfate.tables.contents.observed import (
     families_for,
     find_survey_columns,
     read_survey_column,
     with_marks_as_numbers,
 )
-from popfate.tables.contents.species import monocultures_apart, species_numbers, with_species
+from popfate.tables.contents.species import monocultures_apart, species_numbers
 from popfate.tables.contents.survey_details import (
     detail_columns,
     log_errors,
@@ -28,32 +34,25 @@ from popfate.tables.contents.survey_details import (
     with_rows_summed,
 )
 from popfate.tables.contents.survey_methods import methods_of
-from popfate.tables.files.names import SUMMARY_WORDS, folded, is_index, natural_order
-from popfate.tables.layouts.groups import check_temperatures, further_series, hidden_groups
-from popfate.tables.layouts.parts import doubts_about_repeats, groups_of_rows, with_middle_of_limits
-from popfate.tables.layouts.plates import populations_only, without_blanks
+from popfate.tables.files.names import natural_order
+from popfate.tables.layouts.groups import (
+    check_temperatures,
+    further_series,
+    hidden_groups,
+    lone_series,
+)
+from popfate.tables.layouts.parts import doubts_about_repeats, groups_of_rows
+from popfate.tables.layouts.plates import populations_only
 from popfate.tables.layouts.quantities import read_celsius, read_fractions
 from popfate.tables.layouts.read import Source, read_table
-from popfate.tables.layouts.readings import as_counts
-from popfate.tables.layouts.slips import looks_logged, refuse_spills, slips
+from popfate.tables.layouts.slips import slips
 from popfate.tables.layouts.survey_roles import (
-    ERROR_ROLES,
     unused_roles,
-    with_survey_roles,
-    without_roles,
 )
 from popfate.tables.layouts.table import Table
 from popfate.tables.layouts.times import read_times
-from popfate.tables.layouts.wide import could_hold, free_columns
 
 OBSERVATIONS = ("poisson", "binomial", "lognormal")
-_LARGEST = 1e15
-_MOST_MISSPELT = 3
-_ROUNDABLE = 20  # rounding an estimate above this moves it by much less than its error
-
-
-class NotWholeError(InputError):
-    """The values are not counts, though they could be read as densities."""
 
 
 def read_counts(
@@ -77,7 +76,7 @@ def read_counts(
     observation = families[0].name if len(set(families)) == 1 else observation
     whole = any(family.whole for family in families)
     plain = model is None or model.plainly_counted
-    if n0 is not None and require_number("--n0", n0, above=0, at_most=_LARGEST) % 1 and whole:
+    if n0 is not None and require_number("--n0", n0, above=0, at_most=LARGEST) % 1 and whole:
         raise InputError(f"--n0 must be a whole number of individuals, not {n0:g}.")
     if fraction is not None:
         require_number("--fraction", fraction, above=0, at_most=1)
@@ -88,7 +87,7 @@ def read_counts(
     actions = {} if with_temperature else action_columns(table)
     read_by_surveys = find_survey_columns(table, models, families)
     besides = [*(driver.header for driver in drivers), *read_by_surveys.values()]
-    table, kinds, actions = _laid_out(table, model, besides, actions)
+    table, kinds, actions = laid_out(table, model, besides, actions)
     counted = table.require("count")
     if not all(family.scaled for family in families):
         table = with_marks_as_numbers(table, counted)
@@ -133,7 +132,7 @@ def read_counts(
     species = species_numbers(table, kinds, named_species)
     is_whole = np.array([family.whole for family in families])[species]
     details = details.of_rows(surveyed)
-    table, count = _counts(table, counted, naming, is_whole, details.error is not None)
+    table, count = count_values(table, counted, naming, is_whole, details.error is not None)
     fractions = read_fractions(table, fraction, columns)
 
     celsius = np.empty(0)
@@ -203,35 +202,16 @@ def read_counts(
     ]
     warnings += hidden_groups(table, rows, columns, fractions is None)
     warnings += unused_roles(table, list(columns.values()))
-    if (
-        repeats
-        and whole
-        and not (table.options.repeats or read_by_surveys or fractions is not None)
-    ):
+    told = table.options.repeats or read_by_surveys or fractions is not None
+    if repeats and families[0].scaled and not (told or (count % 1).any()):
         group = groups_of_rows([key[surveyed] for key in same_survey], np.full(time.size, True))
-        warnings += doubts_about_repeats(table, group, count / share) if families[0].scaled else []
+        warnings += doubts_about_repeats(table, group, count / share)
     comparable = (
         details.method is None and details.error is None and not (actions or read_by_surveys)
     )
     if comparable and all(family.scaled for family in families):
         warnings += slips(table, series * len(kinds) + species, time, count / share, count, whole)
-    if (
-        "released" in actions
-        and table.cells[actions["released"]].groupby(series).nunique().max() == 1
-        and table.numbers(actions["released"]).min() > 0
-    ):
-        warnings.append(
-            f"{actions['released']!r} is the same on every row of a series, and was taken as a "
-            "release after each survey. If it is the founders, put it on the first row only."
-        )
-    surveys_each = np.bincount(series)
-    # Among many sites, a few with one survey are usual.
-    if (
-        np.median(surveys_each) > 1 == surveys_each.min()
-        and (surveys_each == 1).sum() <= _MOST_MISSPELT
-    ):
-        lone = ", ".join(np.array(labels)[surveys_each == 1][:5])
-        warnings.append(f"These series have only one survey, so check their spelling: {lone}.")
+    warnings += founders_on_every_row(table, actions, series) + lone_series(series, labels)
     origins = None if times.origins is None else np.unique(times.origins[surveyed])
     per_series = celsius[np.unique(series, return_index=True)[1]] if heat else celsius
     survey_columns = {
@@ -239,17 +219,12 @@ def read_counts(
         for name, header in read_by_surveys.items()
     }
     derived = {ORIGIN: np.zeros(time.size) if times.origins is None else times.origins[surveyed]}
-    methods = None
+    methods, doubts = methods_of(details.method, surveys, order, bounded)
+    derived |= methods.columns(details.method) if methods else {}
     if details.error is not None:
         derived[STATED_ERROR] = log_errors(details.error, count)
         if not any(family.takes("survey_sd") for family in families):
-            warnings.append(
-                f"--observation {observation} has no scatter, so stated errors are not used."
-            )
-    if details.method is not None and np.unique(details.method).size > 1:
-        methods, doubts = methods_of(details.method[order], surveys, bounded)
-        derived |= methods.columns(details.method)
-        warnings += doubts
+            doubts.append(f"--observation {observation} has no scatter, so errors are not used.")
     survey_columns = derived | survey_columns
     for one in models:
         for name in set(one.survey_columns) - survey_columns.keys():
@@ -261,7 +236,7 @@ def read_counts(
         n0,
         columns,
         notes,
-        warnings,
+        warnings + doubts,
         per_series,
         times.unit,
         origins,
@@ -284,77 +259,6 @@ def read_counts(
         why += "samples, use --observation poisson."
         table.refuse(counted, (abs(exact - first) > 0).to_numpy(), why)
     return counts
-
-
-def _laid_out(
-    table: Table, model: Model | None, besides: list[str], actions: dict[str, str]
-) -> tuple[Table, list[str], dict[str, str]]:
-    """Return a row per survey with its roles named, the channels' names, and the actions left."""
-    given = table.options.columns
-    entries = [header_for(table, one.name) or "" for one in model.observed] if model else []
-    guessed = with_survey_roles(table, [*besides, *entries, *actions.values()])
-    guesses = [role for role in guessed.options.columns if role not in given]
-    table, kinds = with_species(guessed, model)
-    try:
-        table = as_counts(table, [*besides, *actions.values()])
-    except InputError:
-        # With no other count, it may be a range, a harvest, or what looked like an effort.
-        if table.candidates("count") or not (guesses or actions or "lower" in given):
-            raise
-        if "lower" in detail_columns(table):
-            table = as_counts(with_middle_of_limits(table), besides)
-        elif could_hold(table, "count", free_columns(table, [*besides, *actions.values()])):
-            if not actions:
-                raise
-            table, actions = as_counts(table, besides), {}
-        else:
-            table, actions = as_counts(without_roles(table, guesses), besides), {}
-    if "the cells" in table.cells:  # one column of errors cannot be that of several of counts
-        table = without_roles(table, [role for role in guesses if role in ERROR_ROLES])
-    return without_blanks(table), kinds, actions
-
-
-def _counts(
-    table: Table, column: str, naming: list[str], whole: Array, are_estimates: bool
-) -> tuple[Table, Array]:
-    for name in naming:
-        table.refuse(
-            name,
-            table.unlabelled(name),
-            "is missing, but a count needs its series. Fill it in on every row.",
-        )
-        summary = table.each(name, lambda label: folded(label) in SUMMARY_WORDS, bool)
-        why = f"looks like a summary of the other series. Leave it out with --exclude {name}=LABEL."
-        table.refuse(name, summary & ~summary.all(), why)
-    refuse_spills(table, column)
-    count, base = table.numbers(column), table.options.logged
-    if base:
-        count = np.exp((count * np.log(np.e if base == "e" else int(base))).clip(max=700))
-        count = np.where(whole, count.round(), count)
-        table = table.noting(f"The counts were logarithms to base {base}.")
-    elif looks_logged(column):
-        table = table.warning(
-            f"{column!r} was taken as plain counts. If it holds logarithms, give --logged e or "
-            "--logged 10."
-        )
-    # A whole negative number is a code, but a slight one is a reading less its blank.
-    if (
-        faint := (count < 0) & (count % 1 != 0) & (-count < 0.1 * count.max() + 0.02) & ~whole
-    ).any():
-        count[faint], table = (
-            0.0,
-            table.noting(f"Slightly negative values, taken as below detection: {faint.sum():,}."),
-        )
-    table.refuse(column, count < 0, "is negative. Leave it blank if there was no survey.")
-    table.refuse(column, count > _LARGEST, f"is above the limit of {_LARGEST:g}.")
-    if are_estimates and np.median(count) > _ROUNDABLE and not is_index(column):
-        count = np.where(whole, count.round(), count)
-    why = "is not a whole number. For densities or biomass use --observation lognormal."
-    try:
-        table.refuse(column, (np.abs(count - count.round()) > 1e-9) & whole, why)
-    except InputError as error:
-        raise NotWholeError(str(error)) from None
-    return table, np.where(whole, count.round(), count)
 
 
 def _check_fit_is_possible(table: Table, counts: Counts, time: Array, column: str) -> None:

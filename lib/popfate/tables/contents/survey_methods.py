@@ -22,22 +22,27 @@ class Methods(NamedTuple):
     labels: list[str]
     fitted: dict[str, str]  # by label, the name of its column among the surveys' own
 
-    def columns(self, method: Array) -> dict[str, Array]:
-        return {name: (method == label).astype(float) for label, name in self.fitted.items()}
+    def columns(self, method: Array | None) -> dict[str, Array]:
+        return {
+            name: np.asarray(method == label, dtype=float) for label, name in self.fitted.items()
+        }
 
 
-def methods_of(method: Array, surveys: Surveys, bounded: bool) -> tuple[Methods, list[str]]:
-    """Choose the references, and warn of factors that no overlap shows.
+def methods_of(
+    method: Array | None, surveys: Surveys, order: Array, bounded: bool
+) -> tuple[Methods | None, list[str]]:
+    """Choose the references, and warn of factors that no overlap shows. `order` sorts the rows.
 
     The commonest method is the reference; or if no count can pass the size, that which sees most.
     """
-    labels = sorted(set(method), key=natural_order)
+    if method is None or len(labels := sorted(set(method), key=natural_order)) < 2:
+        return None, []
     if len(labels) > MOST_METHODS:
         raise InputError(
             f"The table has {len(labels):,} methods, and the limit is {MOST_METHODS}. Group them, "
             "or leave that column out with --ignore."
         )
-    number = pd.Index(labels).get_indexer(method)
+    number = pd.Index(labels).get_indexer(method[order])
     times = pd.Series(surveys.time).groupby([surveys.series, number])
     first, last = times.min().unstack().to_numpy(), times.max().unstack().to_numpy()
     used = ~np.isnan(first)

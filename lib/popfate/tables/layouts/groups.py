@@ -3,12 +3,15 @@
 from collections.abc import Sequence
 from itertools import combinations
 
+import numpy as np
 import pandas as pd
 
+from popfate.arrays import Array
 from popfate.tables.files.names import name_and_unit, words
 from popfate.tables.layouts.parts import RECORDS
 from popfate.tables.layouts.table import Table
 
+_MOST_MISSPELT = 3
 _TREATMENTS = ("species", "treatment", "temperature", "temp", "strain", "genotype", "sex", "stage")
 # These tell apart repeated surveys of one population.
 _REPEATS = {
@@ -123,3 +126,12 @@ def hidden_groups(
             "sampled_volume=NAME and --total-volume."
         )
     return warnings
+
+
+def lone_series(series: Array, labels: list[str]) -> list[str]:
+    """Warn of a few series with one survey. Where there are many, they are usual."""
+    surveys = np.bincount(series)
+    lone = np.array(labels)[surveys == 1]
+    if np.median(surveys) == 1 or not 0 < lone.size <= _MOST_MISSPELT:
+        return []
+    return [f"These series have only one survey, so check their spelling: {', '.join(lone)}."]

@@ -1,0 +1,1 @@
+"""Our own study: does `popfate trend` recover the change of a simulated monitoring scheme?"""
