@@ -11,8 +11,8 @@ from popfate.inference.importance import sample_importance
 from popfate.inference.mcmc import sample_mcmc
 from popfate.inference.optimise import find_modes
 from popfate.inference.posterior import Posterior
-from popfate.inference.priors import HalfNormal, LogNormal
 from popfate.inference.quadrature import integrate
+from popfate.models.laws import HalfNormal, LogNormal
 from popfate.observations.surveys import Surveys
 from popfate.studies.establishment.design import invader
 from popfate.studies.establishment.readings import source_fit

@@ -29,6 +29,7 @@ from .questions.fit.answer import fit as fit
 from .questions.forecast.answer import forecast as forecast
 from .questions.growth.answer import growth as growth
 from .questions.invasibility.answer import invasibility as invasibility
+from .questions.project.answer import project as project
 from .questions.result import Result as Result
 from .questions.saving import plot as plot
 from .questions.saving import save as save

@@ -61,7 +61,7 @@ def forecast(
     ] = None,
     scenario: Annotated[
         Path | None,
-        flag("A table of future releases, removals and covariates, to compare.", metavar="FILE"),
+        flag("A table of future releases, removals, covariates and parameters.", metavar="FILE"),
     ] = None,
 ) -> None:
     """What will become of this population? Gives future sizes and the risk of extinction."""
@@ -101,6 +101,43 @@ def fit() -> None:
     """Fit your own model to counts, or weigh several."""
 
 
+def project(
+    model: Annotated[
+        str,
+        typer.Argument(
+            help="A model file; or a table with one matrix, or one a year.", metavar="MODEL"
+        ),
+    ],
+    n0: Annotated[
+        Word, flag("The first size of each stage, or one total.", metavar="A,B,...")
+    ] = None,
+    horizon: Annotated[Word, flag("How far ahead. Default: 50 steps.", metavar="T")] = None,
+    threshold: Annotated[
+        Number, flag("Also give the chance of ever falling below this size.")
+    ] = None,
+    scenario: Annotated[
+        Path | None,
+        flag("A table of releases, removals and new parameters, to compare.", metavar="FILE"),
+    ] = None,
+    offspring: Annotated[
+        Word, flag("The matrix's rows that hold offspring. Default: the first.", metavar="ROWS")
+    ] = None,
+    counted: Annotated[
+        Word, flag("The stages of the total. Default: all.", metavar="STAGES")
+    ] = None,
+    fix: Annotated[
+        list[str] | None, flag("Hold a parameter at a value.", metavar="NAME=VALUE")
+    ] = None,
+    where: Annotated[
+        list[str] | None, flag("Use only this matrix of several.", metavar="matrix=NAME")
+    ] = None,
+    paths: Annotated[int, flag("How many to simulate.")] = 10_000,
+    sheet: Annotated[Word, flag("The one sheet, or R object, to read.", metavar="NAME")] = None,
+    encoding: Annotated[Word, flag("The text's encoding, such as cp1250.")] = None,
+) -> None:
+    """What will become of this life cycle? Takes a matrix or a model file, and no counts."""
+
+
 def growth() -> None:
     """How fast does this population grow (r), and to what size (K)?"""
 
@@ -132,7 +169,7 @@ def extinction(
     model: Annotated[
         list[str] | None,
         flag(
-            "With a file: a built-in model or a model file. Default: the closed ones.",
+            "A model file, or with counts a built-in model. Default: the closed ones.",
             metavar="NAME|FILE",
         ),
     ] = None,
@@ -148,7 +185,7 @@ def extinction(
     ] = None,
     horizon: Annotated[Number, flag("Also give the chance of extinction by this time.")] = None,
 ) -> None:
-    """How long will this population last? Takes counts, or known rates."""
+    """How long will this population last? Takes counts, a model file, or known rates."""
 
 
 def invasibility(
@@ -206,6 +243,7 @@ def add_analyses(app: typer.Typer) -> None:
         app, forecast, red_list, seasons, reading, modelling, programme, counting, volumes, drawing
     )
     _add(app, fit, seasons, reading, modelling, programme, counting, volumes, drawing)
+    _add(app, project, drawing)
     _add(app, establishment, reading, programme, counting, volumes, drawing)
     for own in (growth, temperature):
         _add(app, own, reading, counting, volumes, drawing)

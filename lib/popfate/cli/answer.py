@@ -20,6 +20,8 @@ def answer(name: str, *, as_json: bool, out: Path | None, **options: Any) -> Non
     options = {key: value for key, value in options.items() if value is not None}
     if "fix" in options:
         options["fix"] = _numbers("fix", options["fix"])
+    if name == "project" and "where" in options:
+        options["where"] = _pairs("where", options["where"])
     file, by = options.pop("file", None), options.pop("by", None)
     if by is not None and file is None:
         raise InputError("--by needs a file of counts.")
@@ -38,7 +40,8 @@ def answer(name: str, *, as_json: bool, out: Path | None, **options: Any) -> Non
         result = analyse(*tables, **options)
     print(json.dumps(result.to_dict(), indent=2, allow_nan=False) if as_json else result)
     if out is not None:
-        popfate.save(result, out, label=Path(tables[0].name).name if file else "", command=typed())
+        source = tables[0].name if file else options["model"] if name == "project" else ""
+        popfate.save(result, out, label=Path(source).name, command=typed())
 
 
 def _read(file: Path, options: dict[str, Any]) -> Any:

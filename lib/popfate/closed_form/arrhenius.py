@@ -20,8 +20,8 @@ from popfate.inference.annealing import anneal
 from popfate.inference.importance import sample_importance
 from popfate.inference.optimise import Modes, best_of, find_modes
 from popfate.inference.posterior import LogDensity, Posterior
-from popfate.inference.priors import Prior, Uniform, log_prior, no_wider_than_prior, values_at
 from popfate.models.arrhenius import warming
+from popfate.models.laws import Prior, Uniform, log_prior, no_wider_than_prior, values_at
 from popfate.models.logistic import coefficients
 
 # Likelihood: its function, and its model of the surveys.

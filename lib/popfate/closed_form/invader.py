@@ -15,8 +15,8 @@ from popfate.arrays import Array
 from popfate.closed_form.data import Data, Likelihood
 from popfate.inference.importance import sample_importance
 from popfate.inference.posterior import LogDensity, Posterior
-from popfate.inference.priors import LogNormal, Prior, log_prior, values_at
 from popfate.inference.quadrature import integrate
+from popfate.models.laws import LogNormal, Prior, log_prior, values_at
 from popfate.models.logistic import coefficients
 
 # Rounding must not put a death rate of exactly zero outside the prior.

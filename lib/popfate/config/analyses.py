@@ -18,6 +18,7 @@ class Analysis(Section):
         "fit",
         "forecast",
         "trend",
+        "project",
         "establishment",
         "growth",
         "temperature",

@@ -64,7 +64,7 @@ def layout_of(model: Model, pooled: bool = False) -> Layout:
     own = [name for name in model.used if name in model.parameters and name not in SPECIAL]
     own += [name for name in model.used_by_surveys if name in model.parameters]
     rates = model.rates_with_growth_effect if pooled else [e.rate for e in model.events.values()]
-    kept = costly_constants(rates, (*model.varying, GROWTH_EFFECT))
+    kept = [] if model.structured else costly_constants(rates, (*model.varying, GROWTH_EFFECT))
     # Any parameter will do as a key that shows the first call.
     keys = ["survey_sd", *(name for name in names_in(*kept) if name in ("t", *model.columns))]
     columns = [*map(at_survey, model.survey_columns), *model.columns]

@@ -12,6 +12,8 @@ from popfate.dynamics.layout import HIDDEN, SURVIVAL
 from popfate.dynamics.linear_noise import LOWEST, VECTORS, scratch
 from popfate.dynamics.process import Process
 from popfate.dynamics.stepping import advance, survivors
+from popfate.dynamics.structured.futures import sizes_and_lowest
+from popfate.dynamics.structured.process import Structured
 from popfate.dynamics.threads import in_chunks
 from popfate.lanes.code import LANES
 from popfate.lanes.kernels import Kernel, blocks_of, from_lanes, into_lanes, per_lane
@@ -26,7 +28,7 @@ class Future(NamedTuple):
 
 
 def future_sizes(
-    process: Process,
+    process: Process | Structured,
     values: Array,
     start: Array,
     times: Array,
@@ -40,6 +42,9 @@ def future_sizes(
     `moved`, time by species, holds those released and those removed just after each time. A counter
     holds the events since the time before. A hidden quantity that is NaN in the values starts anew.
     """
+    if isinstance(process, Structured):
+        named = process.named(values)
+        return Future(*sizes_and_lowest(process, named, start, times, key, moved, columns))
     held = (
         np.empty((len(start), times.size, 0)) if columns is None else np.ascontiguousarray(columns)
     )

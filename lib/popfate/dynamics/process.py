@@ -1,13 +1,14 @@
 """A model's rates as machine code, which kernels call by its address."""
 
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from popfate.arrays import Array
 from popfate.dynamics.layout import layout_of
 from popfate.dynamics.machine_code import Formulas, write_rates
+from popfate.dynamics.structured.process import Structured
 from popfate.lanes.kernels import Constant, Kernel, per_lane
 from popfate.models.formula import Formula
 from popfate.models.model import GROWTH_EFFECT, Model
@@ -69,8 +70,13 @@ def formulas_of(
 
 def process_of(
     model: Model, negligible: float | None = None, pooled: bool = False, counting: bool = False
-) -> Process:
-    """Compile the process of individuals; or of densities, given one that is `negligible`."""
+) -> Any:
+    """Compile the process of individuals; or of densities, given one that is `negligible`.
+
+    It is a `Process`, or a `Structured` one, which every filter and `future_sizes` also take.
+    """
+    if model.structured:
+        return Structured(model, negligible, counting)
     formulas = formulas_of(model, negligible is None, pooled, counting)
     rates, changes = zip(*formulas.events, strict=True)
     timed = 0

@@ -66,7 +66,7 @@ def channels_of(
         plain = fraction == 1.0 and all(one in SPECIAL for one in inputs)
         slots = tuple(map(COMMON.index, inputs)) if plain else None
         channels.append(Channel(family, model.compartments(observed), slots))
-        compiled.append(None if plain else _compiled(model, formulas, pooled))
+        compiled.append(None if plain or model.structured else _compiled(model, formulas, pooled))
     return tuple(channels), tuple(compiled)
 
 

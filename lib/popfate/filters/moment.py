@@ -19,6 +19,7 @@ from popfate.dynamics.generations import generations
 from popfate.dynamics.layout import ENVIRONMENT, GENERATION, HIDDEN, SCATTER, SURVIVAL, TIME
 from popfate.dynamics.linear_noise import VECTORS, scratch
 from popfate.dynamics.process import Process
+from popfate.dynamics.structured.process import Structured
 from popfate.dynamics.threads import in_chunks
 from popfate.filters.channels import Channel
 from popfate.filters.conditions import exposure, first_size, set_conditions, surveys_at
@@ -27,6 +28,7 @@ from popfate.filters.panel import RELEASED, REMOVED, Panel
 from popfate.filters.propagation import next_generation, propagate
 from popfate.filters.scratch import DEMOGRAPHIC, ENVIRONMENTAL, HIDDEN_LAW, MATRICES, MEMORY, PAIRED
 from popfate.filters.slopes import Slopes, add_survey, empty_slopes, survey_in_x
+from popfate.filters.structured_moments import structured_moments
 from popfate.filters.sums import (
     FLOOR,
     Members,
@@ -40,8 +42,8 @@ from popfate.filters.sums import (
 )
 from popfate.lanes.kernels import Kernel, blocks_of, from_lanes, into_lanes, per_lane
 from popfate.lanes.primitives import local, shared
-from popfate.observations.family import Observation, Size, Survey
-from popfate.observations.summing import update_by_summing
+from popfate.observations.family import Size, Survey
+from popfate.observations.summing import updated
 
 # The last axis of a trace: a `Size` before the survey, one after it, its log-probability,
 # and the share of a departure in x at the row before that is carried to this one.
@@ -52,10 +54,12 @@ _NUDGE = 1e-5  # of log size, for a survey's score
 
 
 def moment_filter(
-    process: Process, panel: Panel, values: Array, rows: Array | None = None
+    process: Process | Structured, panel: Panel, values: Array, rows: Array | None = None
 ) -> tuple[Array, Array]:
     """Return the log-likelihoods, and the trace: draw by `rows` by tracked size by moment."""
     rows = np.arange(0) if rows is None else rows
+    if isinstance(process, Structured):
+        return structured_moments(process, panel, values, rows)[:2]
     slots, blocks = np.full(panel.time.size, -1), blocks_of(len(values))
     slots[rows] = np.arange(rows.size)
     given, out = into_lanes(values), per_lane(blocks)
@@ -195,7 +199,7 @@ def _survey(
         nudged, after = 0.0, before
         for k in range(0 if s is None else shared(1), -1, -1):  # one call, as each is compiled in
             size, nudged = (before[0] * (1 + k * _NUDGE), before[1], before[2]), log_p
-            log_p, after = _update(channel.family, size, survey)
+            log_p, after = updated(channel.family, size, survey)
         if s is not None:
             leans = survey_in_x(p, channel.family, before, after, survey, (nudged - log_p) / _NUDGE)
             _update_slopes(p, s, place, n, w, channel.members, leans)
@@ -205,12 +209,6 @@ def _survey(
         log_p = _if_unpaired(n, i, survey.count, log_p, w[VECTORS, PAIRED, i])
         w[VECTORS, PAIRED, i] = 1.0
     return log_p
-
-
-def _update(family: Observation, size: Size, survey: Survey) -> tuple[float, Size]:
-    if family.update is None:
-        return update_by_summing(family, size, survey)
-    return family.update(size, survey)
 
 
 def _update_slopes(

@@ -17,6 +17,7 @@ START_SD = 2.0
 _FEWEST_STEPS = 5
 _STEPS_SEEN = 1000  # values after a zero that are searched for its step, which bounds the time
 RELEASED, REMOVED = range(2)
+SET = "set "  # before a parameter's name, in the columns of a plan
 
 
 def action_names(species: int) -> list[str]:
@@ -28,6 +29,16 @@ def actions_in(conditions: pd.DataFrame, species: int) -> Array:
     """Read the releases and removals, as row by species by RELEASED and REMOVED."""
     listed = conditions.reindex(columns=action_names(species)).fillna(0)
     return np.array(listed, dtype=float, order="C").reshape(-1, species, 2)
+
+
+def settings_in(plan: pd.DataFrame, times: Array) -> dict[int, dict[str, float]]:
+    """Read the parameters that a plan sets, by the place of their time among `times`."""
+    settings: dict[int, dict[str, float]] = {}
+    for column in (name for name in plan.columns if name.startswith(SET)):
+        given = plan.dropna(subset=column)
+        for place, value in zip(np.searchsorted(times, given.time), given[column], strict=True):
+            settings.setdefault(int(place), {})[column.removeprefix(SET)] = float(value)
+    return settings
 
 
 def from_nothing(series: Array, seen: Array, released: Array) -> Array:
@@ -55,7 +66,7 @@ class Panel(NamedTuple):
     detection_limit: Array  # by channel
     channels: tuple[Channel, ...]
     formulas: tuple[SurveyFormulas | None, ...]
-    # The members of each size in a filter's trace: the channels', then other compartments'.
+    # The members of each size in a filter's trace: the channels', the others', and the totals'.
     tracked: tuple[tuple[int, ...], ...]
     # Where series differ, the values end in this many more. See `conditions.py`.
     effects: int = 0
@@ -170,7 +181,10 @@ def panel_of(
         counts[time == start_time[series], c] = np.nan  # they happened before the model starts
     counters = np.zeros((len(first), len(model.counters)))
     members = [one.members for one in channels]
-    others = [(i,) for i in range(species + len(model.counters)) if (i,) not in members]
+    # Those that a forecast names come first.
+    wanted = [*((i,) for i in range(species)), *model.totals.values()]
+    wanted += [(species + i,) for i in range(len(model.counters))]
+    others: list[tuple[int, ...]] = [one for one in dict.fromkeys(wanted) if one not in members]
     panel = Panel(
         time,
         counts,

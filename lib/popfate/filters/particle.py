@@ -32,11 +32,13 @@ from popfate.dynamics.linear_noise import (
 from popfate.dynamics.machine_code import fill_rates
 from popfate.dynamics.process import Process
 from popfate.dynamics.stepping import add_noise, make_whole, survivors
+from popfate.dynamics.structured.process import Structured
 from popfate.dynamics.threads import in_chunks
 from popfate.filters.channels import Channel
 from popfate.filters.conditions import first_size, set_conditions, surveys_at
 from popfate.filters.guidance import PLAN_WIDTH, guided_move, plan_interval, target_of
 from popfate.filters.panel import RELEASED, REMOVED, Panel
+from popfate.filters.structured_particles import structured_particles
 from popfate.filters.sums import total_of
 from popfate.lanes.code import LANES
 from popfate.lanes.kernels import Kernel, blocks_of, from_lanes, into_lanes, per_lane
@@ -54,9 +56,11 @@ class Estimates(NamedTuple):
 
 
 def particle_filter(
-    process: Process, panel: Panel, values: Array, particles: int, key: np.uint64
+    process: Process | Structured, panel: Panel, values: Array, particles: int, key: np.uint64
 ) -> Estimates:
     """Run one filter for each row of `values`. `key` seeds them."""
+    if isinstance(process, Structured):
+        return Estimates(*structured_particles(process, panel, values, particles, key))
     (series, species), draws, blocks = panel.start.shape, len(values), blocks_of(len(values))
     states = species + process.hidden
     order = _by_activity(process, panel, values)
@@ -240,7 +244,7 @@ def _weigh(p: Process, data: Panel, surveys: tuple[Survey, ...], n: Array, state
     for c in range(len(data.tracked)):
         if c < len(surveys):
             total += _of_channel(p, data.channels[c], surveys[c], n, state)
-        elif p.whole:
+        elif p.whole and len(data.tracked[c]) == 1:
             n[data.tracked[c][0]] = make_whole(n[data.tracked[c][0]], state)
     return total
 

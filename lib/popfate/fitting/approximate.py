@@ -14,8 +14,8 @@ from popfate.fitting.problem import Problem
 from popfate.inference.importance import sample_importance
 from popfate.inference.optimise import climb, find_modes
 from popfate.inference.posterior import Posterior, evaluate
-from popfate.inference.priors import no_wider_than_prior
 from popfate.inference.quadrature import integrate
+from popfate.models.laws import no_wider_than_prior
 from popfate.models.one_species import explosion
 
 Rounds = tuple[tuple[float, int], ...]

@@ -95,7 +95,9 @@ def _finished(
     more = (
         min(share * budget.effective_size, wanted)
         if isinstance(problem, PooledProblem)
-        else budget.spare_draws * wanted * len(problem.model.species)
+        else budget.spare_draws
+        * wanted
+        * (1 if problem.model.structured else len(problem.model.species))
     )
     approximate = approximate_posterior(
         problem, pilot, int(more), budget, share < budget.minor, random

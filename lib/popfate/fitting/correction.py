@@ -10,8 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from popfate.arrays import Array
+from popfate.dynamics.linear_noise import LARGEST
 from popfate.errors import InputError
 from popfate.filters.moment import AFTER
+from popfate.filters.structured_moments import sizes_at_rows, square_root
 from popfate.fitting.budget import Budget
 from popfate.fitting.problem import Problem
 from popfate.fitting.sizes import draw_hidden, draw_sizes
@@ -69,6 +71,14 @@ def uncorrected(
 def _states(problem: Problem, points: Array, each: int, random: np.random.Generator) -> Array:
     """Draw so many states at the last rows for each point, from the moment filter's trace."""
     panel, process, last = problem.panel, problem.process, problem.panel.rows[1:] - 1
+    if problem.model.structured:  # its stages are often seen only together, so are drawn together
+        centres, spreads = sizes_at_rows(process, panel, problem.values(points), last)
+        z = random.standard_normal((*centres.shape, each))
+        logs = np.moveaxis(np.nan_to_num(centres)[..., None] + square_root(spreads) @ z, -1, 1)
+        sizes = np.exp(logs.reshape(-1, *centres.shape[1:])).clip(max=LARGEST)
+        if not process.whole:
+            return sizes
+        return np.maximum(np.floor(sizes + random.random(sizes.shape)), panel.fewest()[last])
     trace = problem.trace(points, last)[:, :, panel.compartments].repeat(each, axis=0)
     sizes = draw_sizes(trace[..., AFTER], process.whole, random)
     if process.whole:

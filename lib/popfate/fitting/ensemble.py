@@ -11,7 +11,10 @@ from popfate.dynamics.draws import key_from
 from popfate.dynamics.layout import HIDDEN, layout_of
 from popfate.dynamics.paths import Future, future_sizes
 from popfate.dynamics.process import Process
-from popfate.filters.panel import actions_in
+from popfate.dynamics.structured.futures import sizes_and_lowest
+from popfate.dynamics.structured.process import Structured
+from popfate.errors import InputError
+from popfate.filters.panel import SET, actions_in, settings_in
 from popfate.models.model import SPECIAL, Model
 
 
@@ -87,7 +90,19 @@ class Ensemble:
         if self.process.hidden:
             self.rows[:, HIDDEN] = np.nan if site.hidden is None else site.hidden
         key = key_from(random)
+        if any(name.startswith(SET) for name in plan.columns):
+            return self._with_settings(site, grid, key, moved, columns, settings_in(plan, grid))
         return future_sizes(self.process, self.rows, site.sizes, grid, key, columns, moved)
+
+    def _with_settings(self, site: Site, grid: Array, key: np.uint64, *plan: Any) -> Future:
+        """Only the engine of structured models can change a parameter on the way."""
+        if site.effects is not None or self.process.hidden or self.model.has("female_share"):
+            raise InputError(
+                "A scenario can set parameters only with --pool full, and in a model with no "
+                "hidden quantity or female_share."
+            )
+        process = Structured(self.model, None if self.process.whole else self.process.unit, True)
+        return Future(*sizes_and_lowest(process, self.values, site.sizes, grid, key, *plan))
 
     def _effects(self, own: Array, dates: Array) -> Array:
         """Return path by time by effect, with each interval's share of the shared shocks."""

@@ -72,6 +72,12 @@ class Fit:
         return list(self.counts.kinds if model.plainly_counted else model.species)
 
     @property
+    def is_of_parts(self) -> bool:
+        """Whether it is of one population, whose stages or sites make up a total."""
+        model = self.best.problem.model
+        return len(self.counts.labels) == 1 and len(model.species) > 1 and bool(model.total)
+
+    @property
     def is_certain(self) -> bool:
         """Whether there is one model, with no free parameter and known present sizes."""
         present = self.best.outcome.present.sizes
@@ -103,11 +109,13 @@ class Fit:
         return project(self.shares(paths // each, random), times, each, plan, steady, random)
 
     def past_sizes(self, draws: int, random: np.random.Generator) -> Array:
-        """Draw the first species' size at every row, given all the counts, as draw by row."""
+        """Draw the model's total at every row, given all the counts, as draw by row."""
         traces = []
         for part, count in self.shares(draws, random):
             trace = part.problem.trace(part.posterior.resample(count, random))
-            traces.append(trace[:, :, part.problem.panel.compartments[0], : CARRIED + 1])
+            traces.append(
+                trace[:, :, part.problem.panel.tracked.index(part.problem.total), : CARRIED + 1]
+            )
         problem, trace = self.best.problem, random.permutation(np.concatenate(traces))
         return past_sizes(trace, problem.panel.rows[1:] - 1, problem.process.unit, random)
 

@@ -89,7 +89,7 @@ class Fitter:
             if budget.likelihood == "exact" and not problems[-1].has_master_equation:
                 raise InputError(
                     "--likelihood exact needs whole counts, and a model of events with no "
-                    "environmental noise and no t in its rates. Use --likelihood particle."
+                    "environmental noise, t, sites or catastrophes. Use --likelihood particle."
                 )
         return self._with_pooling(problems, budget)
 
@@ -107,7 +107,12 @@ class Fitter:
         counts, plain = alike[0].counts, budget.likelihood in ("exact", "published")
         if self.pool == "partial" and plain:
             raise InputError(f"--pool partial cannot take --likelihood {budget.likelihood}.")
-        if self.pool == "full" or plain or len(counts.labels) == 1:
+        structured = any(one.model.structured for one in alike)
+        if self.pool == "partial" and structured:
+            raise InputError(
+                "--pool partial is for small models. List `sites` in the model's file."
+            )
+        if self.pool == "full" or plain or structured or len(counts.labels) == 1:
             return alike
         if self.pool == "auto" and not any(family.scaled for family in counts.families):
             return alike  # presence says too little of sizes to show how they differ

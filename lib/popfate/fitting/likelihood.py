@@ -128,15 +128,18 @@ def _of_a_file(model: Model, panel: Panel, method: str, particles: int, seed: Se
     key = key_from(seed)
     if method == "particle":
         # The mean of several filters has no bias either, and each has a lane to itself.
-        filters = LANES if particles >= LANES**2 else 1
+        filters = LANES if particles >= LANES**2 and not model.structured else 1
         each = particle_filter(
             process, panel, values.repeat(filters, 0), -(-particles // filters), key
         )
         return float(np.logaddexp.reduce(each.log_likelihood) - np.log(filters))
     if method != "exact":
         return float(moment_filter(process, panel, values)[0][0])
-    if model.has("environment_sd") or process.timed:
-        raise InputError("With environment_sd or t in the model, use method='particle'.")
+    if model.has("environment_sd") or process.timed or model.structured:
+        raise InputError(
+            "With environment_sd, t, steps, sites or catastrophes in the model, or over six "
+            "species, use method='particle'."
+        )
     trace = np.nan_to_num(moment_filter(process, panel, values, np.arange(panel.time.size))[1])
     width, before = 6.5, np.nan
     while box := box_around(process, panel, trace, width):

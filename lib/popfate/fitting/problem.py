@@ -10,6 +10,7 @@ import numpy as np
 from popfate.arrays import Array
 from popfate.dynamics.layout import layout_of
 from popfate.dynamics.process import process_of
+from popfate.dynamics.structured.growth import dominant_vector, mean_matrices
 from popfate.errors import InputError
 from popfate.filters.channels import formulas_in
 from popfate.filters.moment import moment_filter
@@ -23,6 +24,8 @@ from popfate.tables.contents.counts import Counts, Search
 
 # A density this far below the smallest one measured is as good as none.
 _NEGLIGIBLE = 1e-6
+_RAREST_STAGE = 0.05  # of an even share: no first size is expected to be less
+_MOST_FITTED, _MOST_FREE = 60, 40  # past these, a fit would take hours
 _CALENDAR = (1000, 3000)  # times in this range, in years, are dates and not ages
 
 
@@ -35,6 +38,13 @@ class Problem:
     def __init__(self, model: Model, counts: Counts, space: Space | None = None) -> None:
         self.model, self.counts, self.layout = model, counts, layout_of(model)
         self.space = space or ModelSpace(model, counts.scales | model.scales)
+        if model.structured and (
+            len(model.species) > _MOST_FITTED or len(model.priors) > _MOST_FREE
+        ):
+            raise InputError(
+                f"Model {model.name}: a fit takes up to {_MOST_FITTED} stages over all sites, and "
+                f"{_MOST_FREE} free parameters. `popfate project` takes more."
+            )
         self.families = [family_named(one.family or counts.observation) for one in model.observed]
         whole = model.individuals or any(family.whole for family in self.families)
         conditions = counts.conditions.filter(
@@ -59,6 +69,27 @@ class Problem:
                 self.panel.start[:, i], self.panel.start_sd[:, i] = 0.5, 0.0
         negligible = None if whole else _NEGLIGIBLE * self.panel.detection_limit.min()
         self.process = process_of(model, negligible, counting=True)
+        if model.staged:
+            self._start_at_stable_stages()
+
+    def _start_at_stable_stages(self) -> None:
+        """Share each site's first counts among its unknown stages, as the life cycle would."""
+        panel, process, species = self.panel, self.process, self.process.species
+        columns = dict(zip(self.model.columns, panel.columns.mean(axis=0), strict=True))
+        matrix = mean_matrices(process, SPECIAL | self.typical | columns, 1).projection[0]
+        for site in range(process.sites):
+            own = np.flatnonzero(process.site == site)
+            stable = np.zeros(species)
+            stable[own] = dominant_vector(matrix[own[:, None], own]).clip(_RAREST_STAGE / own.size)
+            sums = [one.members for one in panel.channels if set(one.members) <= set(own)]
+            seen = sorted({i for members in sums for i in members})
+            vague = [i for i in own if (i,) not in sums]
+            if seen:
+                level = panel.start[:, seen].sum(axis=1, keepdims=True) / stable[seen].sum()
+                guess = np.where(
+                    panel.start_sd[:, vague] > 0, level * stable[vague], panel.start[:, vague]
+                )
+                panel.start[:, vague] = guess
 
     @cached_property
     def typical(self) -> dict[str, Array]:
@@ -90,7 +121,12 @@ class Problem:
     def _is_occupancy(self, i: int) -> bool:
         """Whether only presence shows this species' start, and no event can take it past 1."""
         model, seeing = self.model, [one for one in self.panel.channels if i in one.members]
-        if not seeing or any(one.family.scaled for one in seeing) or model.has("start_median"):
+        if (
+            model.structured
+            or not seeing
+            or any(one.family.scaled for one in seeing)
+            or model.has("start_median")
+        ):
             return False
         usual = dict(zip(model.columns, self.panel.columns.mean(axis=0), strict=True))
         values = self.typical | usual | {"t": self.panel.time[0]}
@@ -155,6 +191,11 @@ class Problem:
             message += " A census is exact, so nothing follows a 0: try --observation poisson."
         return InputError(message)
 
+    @property
+    def total(self) -> tuple[int, ...]:
+        """The compartments that a risk is about, if the model has such a sum."""
+        return self.model.totals.get("total", ())
+
     @cached_property
     def is_small(self) -> bool:
         """Whether many counts are so low that single births and deaths matter."""
@@ -163,5 +204,6 @@ class Problem:
 
     @property
     def has_master_equation(self) -> bool:
-        plain = all(family.whole for family in self.families) and not self.model.discrete
+        plain = all(family.whole for family in self.families)
+        plain = plain and not (self.model.discrete or self.model.structured)
         return plain and not self.process.timed and not self.model.has("environment_sd")

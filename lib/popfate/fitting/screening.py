@@ -5,6 +5,7 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
+from popfate.dynamics.structured.checks import check_structure, survival_in_next
 from popfate.errors import InputError, require_number
 from popfate.filters.panel import RELEASED
 from popfate.fitting.problem import Problem
@@ -26,7 +27,15 @@ def screened(problem: Problem) -> Problem:
         )
         _check_generations(problem, length, females)
     _check_surveys(problem)
-    _check_rates(problem)
+    if model.structured:
+        columns = dict(zip(model.columns, problem.panel.columns.mean(axis=0), strict=True))
+        check_structure(
+            problem.process, values | columns | {"t": problem.panel.time[0]}, problem.panel.start[0]
+        )
+    else:
+        _check_rates(problem)
+    warnings = problem.counts.warnings
+    warnings += [text for text in survival_in_next(model, values) if text not in warnings]
     return problem
 
 
@@ -84,7 +93,7 @@ def _check_generations(problem: Problem, length: float, females: float) -> None:
 def check_returns(problem: Problem) -> None:
     """Refuse a count of a species that was known to be gone, if no event can bring it back."""
     model, panel, species = problem.model, problem.panel, problem.process.species
-    if model.has("share_detected") or model.columns or problem.process.timed:
+    if model.structured or model.has("share_detected") or model.columns or problem.process.timed:
         return
     for c, (family, members, slots) in enumerate(panel.channels):
         gone, i = (panel.counts[:, c] == 0) & (panel.fraction[:, c] == 1), members[0]

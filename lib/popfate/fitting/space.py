@@ -2,37 +2,18 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any, Protocol
+from typing import Protocol
 
 import numpy as np
 
 from popfate.arrays import Array
-from popfate.inference.priors import (
-    HalfNormal,
-    Johnson,
-    LogitNormal,
-    LogNormal,
-    Normal,
-    Prior,
-    Uniform,
-    log_prior,
-    values_at,
-)
+from popfate.models.laws import LAWS, Prior, log_prior, values_at
 from popfate.models.model import Model
 from popfate.models.parameters import PriorFormulas
 
-_KINDS: dict[str, Any] = {
-    "normal": Normal,
-    "lognormal": LogNormal,
-    "halfnormal": HalfNormal,
-    "uniform": Uniform,
-    "logitnormal": LogitNormal,
-    "johnson": Johnson,
-}
-
 
 def prior_of(name: str, formulas: PriorFormulas, scales: Mapping[str, float]) -> Prior:
-    return _KINDS[formulas.kind](*formulas.at(name, scales))
+    return LAWS[formulas.kind](*formulas.at(name, scales))
 
 
 class Space(Protocol):

@@ -30,7 +30,8 @@ class Options(NamedTuple):
 def specify(model: Model, counts: Counts, options: Options) -> Model:
     """Return a model that needs nothing but the table. Specifying it again changes nothing."""
     families = _families(model, counts, options)
-    whole = options.individuals or model.individuals or any(one.whole for one in families)
+    whole = options.individuals or model.individuals or model.staged
+    whole = whole or any(one.whole for one in families)
     parameters = {} if model.census and whole else _noises(model, families, options, whole)
     parameters |= _for_releases(model, counts, options)
     source = {
@@ -68,7 +69,7 @@ def _with_immigrants(model: Model) -> Model:
         model = Model({**model.source, "closed": False}, model.name)
     if model.has_immigrants:
         return model
-    if len(model.species) > 1:
+    if len(model.species) > 1 or model.staged:
         raise InputError("--open cannot tell which species arrive. Add that to the model's file.")
     [species], prior = model.species, _defaults(model, "immigration")
     if not model.discrete:
@@ -108,13 +109,17 @@ def _families(model: Model, counts: Counts, options: Options) -> list[Observatio
 
 def _observe(model: Model, counts: Counts, families: list[Observation]) -> dict[str, Any]:
     written, entries = model.source["observe"] if model.declares_observe else {}, {}
-    for observed, family, kind in zip(model.observed, families, counts.kinds, strict=True):
+    listed, kinds = model.observed, counts.kinds
+    if model.sites:  # one set of entries serves them all
+        listed = model.site_model.observed
+        kinds = [one.name for one in listed]
+    for observed, family, kind in zip(listed, families, kinds, strict=False):
         entry = dict(written.get(observed.name, {"sees": observed.name}), family=family.name)
         for name, _ in family.inputs:
             if name in counts.survey_columns:
                 entry.setdefault(name, name)
         # A lone entry of this name reads the table's usual count.
-        entries[kind if written or len(families) > 1 else "count"] = entry
+        entries[kind if written or len(kinds) > 1 or len(model.stages) > 1 else "count"] = entry
     return entries
 
 
@@ -199,6 +204,11 @@ def _with_covariates(model: Model, counts: Counts) -> Model:
             sums[species] += f" + {name} * ({driver.name} - ({float(values.mean())!r}))"
     if not priors:
         return model
+    if model.staged or model.sites:
+        raise InputError(
+            "--covariate cannot tell which rate of a life cycle it changes. Use the column's name "
+            "in that rate, with a parameter for its effect."
+        )
     headers = list(dict.fromkeys(one.header for one in counts.drivers if one.is_covariate))
     model = Model({**model.source, "covariates": headers}, model.name)
     if term := model.growth_term:

@@ -101,7 +101,9 @@ def _particles(
             break
         if 4 * count * each > affordable or 4 * count > budget.most_particles:
             # Samples are forgiving, so particles that die on a few dozen show a model that fails.
-            if not all(family.is_sample for family in problem.families) or rows > budget.short:
+            # That is not so of particles that have no guide.
+            sampled = all(family.is_sample for family in problem.families)
+            if not sampled or rows > budget.short or problem.model.structured:
                 return None
             break
         count *= 4

@@ -47,7 +47,11 @@ def chances_of(happens: Array, each: int, one_draw: bool = False) -> Chances:
 
     With `one_draw`, all draws are known to be the same.
     """
-    successes = happens.reshape(-1, each, happens.shape[1]).sum(axis=1)
+    return chances_from(happens.reshape(-1, each, happens.shape[1]).sum(axis=1), each, one_draw)
+
+
+def chances_from(successes: Array, each: int, one_draw: bool = False) -> Chances:
+    """Do so from the number of each draw's paths on which it happens, as draw by event."""
     mean = successes.mean(axis=0) / each
     # The correlation of two paths of one draw, whose error is that of a mean over such pairs.
     binomial = (each * mean * (1 - mean)).clip(1e-300)

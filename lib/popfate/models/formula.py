@@ -4,7 +4,7 @@ import ast
 import math
 import re
 import warnings
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import lru_cache, reduce
 from typing import Any
 
@@ -120,6 +120,12 @@ def with_zeros(formula: Formula, names: Collection[str]) -> Formula:
     if (operation in ("*", "min") and 0.0 in parts) or (operation in ("/", "^") and not parts[0]):
         return 0.0
     return (operation, *parts)
+
+
+def sum_of(parts: Sequence[Formula]) -> Formula:
+    """Add up in halves, so that a long sum does not nest deeply."""
+    half = len(parts) // 2
+    return ("+", sum_of(parts[:half]), sum_of(parts[half:])) if half else parts[0]
 
 
 def names_in(*formulas: Formula) -> list[str]:

@@ -1,9 +1,10 @@
 """A model is data: its species, its events, what surveys see of it, and its priors."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import cache, cached_property
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from popfate.arrays import Array
 from popfate.errors import InputError, require_number, require_whole
 from popfate.io.files import PathLike
 from popfate.models.adapt import migrated, read_adapt
+from popfate.models.events import Event, read_events, require_stage
 from popfate.models.files import built_in_file, read_model_file
 from popfate.models.formula import (
     CONSTANTS,
@@ -21,15 +23,19 @@ from popfate.models.formula import (
     names_in,
     parse,
     substituted,
+    sum_of,
     with_zeros,
 )
 from popfate.models.hidden import read_hidden
+from popfate.models.luck import check_years, read_random, read_shared
 from popfate.models.observe import Observed, read_observed
 from popfate.models.parameters import SCALES, PriorFormulas, read_parameter
 from popfate.models.sections import constant, entries, is_null, listed, mapping, suggestion, truth
+from popfate.models.sites import at_site, one_site, over_sites, read_sites, with_tables
 
-MAX_SPECIES, MAX_EVENTS, MAX_PARAMETERS, MAX_CHANGE = 6, 40, 40, 1000
-MAX_OBSERVED, MAX_COMPARTMENTS = 8, 8  # species and counters of events together
+MAX_COMPARTMENTS, MAX_PARAMETERS, MAX_OBSERVED = 2000, 2000, 60  # compartments are over all sites
+# The kernels of small models unroll their loops. Past these, the engine of `structured` takes over.
+_SMALL_SPECIES, _SMALL_EVENTS, _SMALL_COMPARTMENTS = 6, 40, 8
 # Parameters that mean something without being in a rate, and their values where a model lacks them.
 SPECIAL = {
     "environment_sd": 0.0,
@@ -52,12 +58,8 @@ GROWTH_EFFECT = "the site's growth effect"
 KEYS = (
     *("format", "about", "weight", "tags", "census", "individuals", "closed", "covariates"),
     *("species", "hidden", "terms", "events", "next", "parameters", "scales", "observe", "adapt"),
+    *("steps", "step_length", "random", "total", "sites", "moves", "shared"),
 )
-
-
-class Event(NamedTuple):
-    change: dict[str, int]
-    rate: Formula
 
 
 class Model:
@@ -72,13 +74,18 @@ class Model:
         self.name = name
         try:
             self.source = migrated(mapping(source, "A model", KEYS))
-            self._read(self.source)
+            self.sites = list(sites := read_sites(self.source))
+            self._read(one_site(self.source, next(iter(sites.values()), {})))
+            self.stages = list(self.species)
+            if sites:
+                self._repeat_over(sites)
+            self._check_structure()
         except InputError as error:
             raise InputError(f"Model {name}: {error}") from None
 
     @classmethod
     def read(cls, path: PathLike) -> "Model":
-        return cls(read_model_file(path), Path(path).stem)
+        return cls(with_tables(read_model_file(path), Path(path).parent), Path(path).stem)
 
     @classmethod
     @cache
@@ -88,11 +95,35 @@ class Model:
 
     def given(self, **values: Any) -> "Model":
         """Return a copy with these parameters changed: each to a number, a formula or a prior."""
-        for name in values.keys() - self.parameters.keys() - SPECIAL.keys():
+        for name in (name for name in values if not self.can_be_given(name)):
             raise InputError(
                 f"Model {self.name} has no parameter {name!r}.{suggestion(name, self.parameters)}"
             )
-        return self.extended(parameters=values) if values else self
+        if not values:
+            return self
+        source, everywhere = dict(self.source), {k: v for k, v in values.items() if " at " not in k}
+        if self.randoms:
+            source["random"] = {k: v for k, v in source["random"].items() if k not in everywhere}
+        if self.sites:
+            source["sites"] = {
+                site: {k: v for k, v in own.items() if k not in everywhere}
+                | {
+                    k.partition(" at ")[0]: v
+                    for k, v in values.items()
+                    if k.partition(" at ")[2] == site
+                }
+                for site, own in read_sites(source).items()
+            }
+        source["parameters"] = {**(source.get("parameters") or {}), **everywhere}
+        return Model(source, self.name)
+
+    def can_be_given(self, name: str) -> bool:
+        """Whether it is random, or a parameter; or that at one site, as "s at north"."""
+        plain, _, site = name.partition(" at ")
+        one = self.site_model if self.sites else self
+        if site:
+            return site in self.sites and plain in one.parameters
+        return plain in (*one.parameters, *one.randoms, *SPECIAL)
 
     def extended(self, **sections: Mapping[str, Any]) -> "Model":
         """Return a copy with entries added to its sections, or replaced."""
@@ -123,34 +154,53 @@ class Model:
         self.scales = {name: constant(text, f"The scale {name}") for name, text in scales.items()}
         self.species = {
             name: None if is_null(size) else _start(name, size)
-            for name, size in entries(source, "species", 1, MAX_SPECIES)
+            for name, size in entries(source, "species", 1, MAX_COMPARTMENTS)
         }
         self.parameters = {
             name: read_parameter(name, value)
             for name, value in entries(source, "parameters", 0, MAX_PARAMETERS)
         }
-        terms = {n: parse(text, f"The term {n}") for n, text in entries(source, "terms", 0, 40)}
+        terms = {
+            n: parse(text, f"The term {n}")
+            for n, text in entries(source, "terms", 0, MAX_PARAMETERS)
+        }
         hidden = dict(entries(source, "hidden", 0, 1))
-        defined = [*self.species, *self.parameters, *terms, *hidden]
+        randoms = dict(entries(source, "random", 0, MAX_PARAMETERS))
+        if not is_null(source.get("step_length")):
+            self.parameters.setdefault(
+                "generation_time", parse(source["step_length"], "step_length")
+            )
+        defined = Counter([*self.species, *self.parameters, *terms, *hidden, *randoms])
         for name in defined:
             if not NAME.fullmatch(name) or name in ("t", *FUNCTIONS):
                 raise InputError(
                     f"{name!r} cannot be a name. Use letters, digits and _, but not t."
                 )
-            if defined.count(name) > 1:
-                raise InputError(f"{name} is defined twice, among species, parameters and terms.")
+            if defined[name] > 1:
+                raise InputError(
+                    f"{name} is defined twice, among species, parameters, terms and random."
+                )
         constants = {name: value for name, value in CONSTANTS.items() if name not in defined}
         self._terms = terms | constants
+        self.total = self._total(source)
+        if self.total and "total" not in defined and (source.get("steps") or source.get("total")):
+            self._terms["total"] = sum_of(self.total)
         self.hidden = next(
             (read_hidden(*entry, self.parameters, self._terms) for entry in hidden.items()), None
         )
-        self.discrete = not is_null(source.get("next"))
-        events = self._offspring(source) if self.discrete else source
-        self.events = {
-            name: self._event(name, entry, terms | constants)
-            for name, entry in entries(events, "events", 1, MAX_EVENTS)
+        self.shared = read_shared(source, "The model", 0.0)
+        self.randoms = {
+            name: read_random(name, entry, self.parameters, self._terms, self.shared)
+            for name, entry in randoms.items()
         }
-        self._written_rates = [event["rate"] for event in events["events"].values()]
+        check_years(self.randoms)
+        self.staged = not is_null(source.get("steps"))
+        self.discrete = self.staged or not is_null(source.get("next"))
+        self._written = read_events(source, self.species, self._terms, self.shared)
+        self.events = {
+            name: event._replace(rate=self._rate(event, self._terms, f"The rate of {name}"))
+            for name, event in self._written.items()
+        }
         self.adapt = read_adapt(source.get("adapt"), self.parameters, terms)
         self.observed = self._observed(source)
         for name in hidden.keys() & set(self.used_by_surveys):
@@ -167,64 +217,120 @@ class Model:
                     + suggestion(unknown, [*self.parameters, *SCALES])
                 )
 
+    def _total(self, source: Mapping[str, Any]) -> tuple[str, ...]:
+        """Read the species that a risk is about. By default several are summed only as stages."""
+        if is_null(source.get("total")):
+            return tuple(self.species) if len(self.species) == 1 or source.get("steps") else ()
+        parts = "+".join(listed(source["total"], "total")).split("+")
+        named = {require_stage(part.strip(), self.species, "total has") for part in parts}
+        return tuple(name for name in self.species if name in named)
+
+    def _repeat_over(self, sites: Mapping[str, Mapping[str, Any]]) -> None:
+        """Become the model of all sites together. `site_model` stays that of the first alone."""
+        if len(sites) * len(self.species) > MAX_COMPARTMENTS:
+            raise InputError(
+                f"Its sites times its stages are over {MAX_COMPARTMENTS:,}, the limit."
+            )
+        models = {}
+        for site, own in sites.items():
+            try:
+                models[site] = Model(one_site(self.source, own), self.name)
+            except InputError as error:
+                raise InputError(
+                    f"at site {site}, {str(error).removeprefix(f'Model {self.name}: ')}"
+                ) from None
+        for name in [n for n in vars(self) if isinstance(getattr(Model, n, None), cached_property)]:
+            delattr(self, name)
+        self.site_model = models[self.sites[0]]
+        vars(self).update(over_sites(self.source, models, SPECIAL))
+        listed_names = {name for one in sites.values() for name in one}
+        for name in listed_names.intersection([*self.columns, *self.survey_columns]):
+            raise InputError(f"Some sites have no {name}. Give it to each, or under parameters.")
+
+    def _check_structure(self) -> None:
+        if not self.structured:
+            return
+        if self.hidden or self.has("female_share") or "generation_time" in self.priors:
+            raise InputError(
+                "hidden, female_share and a prior on generation_time are for models of up to "
+                f"{_SMALL_SPECIES} species, with no steps, random, sites or catastrophes."
+            )
+        steady = [] if self.discrete else [event.rate for event in self.events.values()]
+        for name in set(names_in(*steady, *self.used_by_surveys)) & set(self.randoms):
+            raise InputError(
+                f"{name} is random, which suits steps and a catastrophe's survive. For events use "
+                "environment_sd, and for counts survey_sd."
+            )
+
+    @cached_property
+    def structured(self) -> bool:
+        """Whether it is beyond the kernels of small models."""
+        catastrophes = any(event.survive for event in self.events.values())
+        compartments = max(len(self.species) + len(self.counters), len(self.observed))
+        large = len(self.species) > _SMALL_SPECIES or len(self.events) > _SMALL_EVENTS
+        large = large or compartments > _SMALL_COMPARTMENTS
+        return bool(self.staged or self.sites or self.randoms or catastrophes or large)
+
+    @cached_property
+    def counters(self) -> list[tuple[str, ...]]:
+        """Each sum of events that some survey sees."""
+        return list(dict.fromkeys(one.events for one in self.observed if one.events))
+
+    @cached_property
+    def places(self) -> dict[str, int]:
+        return {name: i for i, name in enumerate(self.species)}
+
+    @cached_property
+    def totals(self) -> dict[str, tuple[int, ...]]:
+        """Number the species in each site's total, and then in that of all; if there is one."""
+        places, stages = [self.places[name] for name in self.total], len(self.stages)
+        by_site = {
+            at_site("total", site): tuple(i for i in places if i // stages == number)
+            for number, site in enumerate(self.sites)
+        }
+        return by_site | {"total": tuple(places)} if places else {}
+
+    def needed_for(self, name: str) -> set[str]:
+        """Find the parameters from which this one follows, with itself."""
+        written = self.parameters.get(name)
+        if written is None or isinstance(written, PriorFormulas):
+            return {name}
+        return {name}.union(*map(self.needed_for, names_in(written)))
+
     def _observed(self, source: Mapping[str, Any]) -> list[Observed]:
         """Read the entries of `observe`. Without any, each species has its own count."""
-        events = () if self.discrete else self.events
+        events = dict.fromkeys(
+            e.counted_as for e in self.events.values() if e.change and e.counted_as
+        )
         observed = [
             read_observed(name, entry, self.species, events, self._terms)
             for name, entry in entries(source, "observe", 0, MAX_OBSERVED)
         ]
         self.declares_observe = bool(observed)
         observed = observed or [Observed(name, (name,)) for name in self.species]
-        self.counters = list(dict.fromkeys(one.events for one in observed if one.events))
-        if len(self.species) + len(self.counters) > MAX_COMPARTMENTS:
-            raise InputError(f"It has over {MAX_COMPARTMENTS} species and counted events together.")
         alone: list[tuple[str, ...]] = [(name,) for name in self.species]
         # Whether each species has one count of its own, and nothing else is counted.
-        self.plainly_counted = not self.counters and sorted(o.species for o in observed) == sorted(
-            alone
-        )
+        self.plainly_counted = not self.staged and not any(one.events for one in observed)
+        self.plainly_counted &= sorted(one.species for one in observed) == sorted(alone)
         if self.plainly_counted:
             observed.sort(key=lambda one: alone.index(one.species))
         return observed
 
-    def _offspring(self, source: Mapping[str, Any]) -> dict[str, Any]:
-        """Turn `next` into one event for each species, whose rate is its next mean size."""
-        if not is_null(source.get("events")):
-            raise InputError("It has both events and next. Generations overlap, or they do not.")
-        means = mapping(source["next"], "next", [*self.species])
-        if lacking := [name for name in self.species if is_null(means.get(name))]:
-            raise InputError(f"next needs a formula for {lacking[0]}.")
-        return {"events": {f"next {n}": {"change": {n: 1}, "rate": means[n]} for n in self.species}}
+    def expanded(self, formula: Formula) -> Formula:
+        """Put each term's formula in place of its name."""
+        return substituted(formula, self._terms, "A formula")
 
-    def _event(self, name: str, entry: Any, terms: Mapping[str, Formula]) -> Event:
-        where = f"The event {name}"
-        entry = mapping(entry, where, ("change", "rate"))
-        if lacking := [key for key in ("change", "rate") if is_null(entry.get(key))]:
-            raise InputError(f"{where} needs a {lacking[0]}.")
-        change = {}
-        for species, step in mapping(entry["change"], f"{where}'s change", [*self.species]).items():
-            label = f"{where}'s change of {species}"
-            change[species] = require_whole(
-                label, constant(step, label), at_least=-MAX_CHANGE, at_most=MAX_CHANGE
-            )
-        if not any(change.values()):
-            raise InputError(f"{where} changes nothing.")
-        label = f"The rate of {name}"
-        return Event(change, self._rate(entry["rate"], change, terms, label))
-
-    def _rate(
-        self, text: Any, change: Mapping[str, int], terms: Mapping[str, Formula], where: str
-    ) -> Formula:
-        """Read a rate. In a closed population it loses the part that is immigrants."""
-        rate = substituted(parse(text, where), terms, where)
-        if not (self.closed and (immigrants := self._immigrants(Event(dict(change), rate)))):
+    def _rate(self, event: Event, terms: Mapping[str, Formula], where: str) -> Formula:
+        """Expand a rate. In a closed population it loses the part that is immigrants."""
+        rate = substituted(event.rate, terms, where)
+        if not (self.closed and (immigrants := self._immigrants(event._replace(rate=rate)))):
             return rate
         return ("-", rate, immigrants) if set(names_in(rate)) & set(self.species) else 0.0
 
     def _immigrants(self, event: Event) -> Formula:
         """Return the rate at which an event adds individuals to an empty site."""
-        return with_zeros(event.rate, self.species) if min(event.change.values()) >= 0 else 0.0
+        adds = event.change and min(event.change.values()) >= 0 and not event.source
+        return with_zeros(event.rate, self.species) if adds else 0.0
 
     @cached_property
     def has_immigrants(self) -> bool:
@@ -236,13 +342,15 @@ class Model:
     @cached_property
     def changes(self) -> Array:
         """How much each event changes each size, as event by species."""
-        rows = [[e.change.get(name, 0) for name in self.species] for e in self.events.values()]
-        return np.array(rows, dtype=float)
+        changes = np.zeros((len(self.events), len(self.species)))
+        for row, event in zip(changes, self.events.values(), strict=True):
+            row[[self.places[name] for name in event.change]] = list(event.change.values())
+        return changes
 
     @cached_property
     def counted(self) -> Array:
         """Which events each counter counts, as event by counter."""
-        rows = [[name in counter for counter in self.counters] for name in self.events]
+        rows = [[e.counted_as in one for one in self.counters] for e in self.events.values()]
         return np.array(rows, dtype=float)
 
     def compartments(self, observed: Observed) -> tuple[int, ...]:
@@ -260,8 +368,7 @@ class Model:
         terms = dict(self._terms)
         if self.growth_term:
             terms[self.growth_term] = ("+", terms[self.growth_term], GROWTH_EFFECT)
-        pairs = zip(self._written_rates, self.events.values(), strict=True)
-        return [self._rate(text, event.change, terms, "A rate") for text, event in pairs]
+        return [self._rate(event, terms, "A rate") for event in self._written.values()]
 
     @cached_property
     def used_by_surveys(self) -> list[str]:
@@ -274,19 +381,21 @@ class Model:
 
     @cached_property
     def used(self) -> list[str]:
-        """Every name in the rates, and in the law of the hidden quantity."""
-        law = self.hidden.formulas if self.hidden else ()
-        return names_in(*(event.rate for event in self.events.values()), *law)
+        """Every name in the rates, and in the laws of what is hidden or random."""
+        laws = [argument for one in self.randoms.values() for argument in one.arguments]
+        laws += self.hidden.formulas if self.hidden else ()
+        return names_in(*(one for event in self.events.values() for one in event.formulas), *laws)
 
     @property
     def varying(self) -> tuple[str, ...]:
-        """The names of the state: the species, and any hidden quantity."""
-        return (*self.species, self.hidden.name) if self.hidden else tuple(self.species)
+        """The names of the state: the species, and whatever is hidden or random."""
+        return (*self.species, *self.randoms, *([self.hidden.name] if self.hidden else []))
 
     @cached_property
     def columns(self) -> list[str]:
         """The names in the rates that only a table can explain."""
-        return [name for name in self.used if name not in ("t", *self.varying, *self.parameters)]
+        known = {"t", *self.varying, *self.parameters}
+        return [name for name in self.used if name not in known]
 
     @cached_property
     def priors(self) -> dict[str, PriorFormulas]:
@@ -334,7 +443,7 @@ class Model:
         return values
 
     def unknown(self, name: str, headers: Sequence[str]) -> InputError:
-        users = {f"the rate of {key}": [one.rate] for key, one in self.events.items()}
+        users = {f"the rate of {key}": one.formulas for key, one in self.events.items()}
         users |= {f"observe: {one.name}": [f for _, f in one.formulas] for one in self.observed}
         user = next(key for key, formulas in users.items() if name in names_in(*formulas))
         return InputError(

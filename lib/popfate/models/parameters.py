@@ -14,6 +14,8 @@ PRIORS = {
     "uniform": ("low", "high"),
     "logitnormal": ("median", "sd"),
     "johnson": ("median", "scale", "tails"),
+    "beta": ("mean", "sd"),
+    "gamma": ("mean", "sd"),
 }
 # What priors may know of the counts.
 SCALES = (
@@ -34,7 +36,20 @@ class PriorFormulas(NamedTuple):
             require_number(f"The prior of {name}: its {key}", value, above=least)
         if self.kind == "logitnormal" and values[0] >= 1:
             raise InputError(f"The prior of {name}: its median must be below 1.")
+        check_moments(f"The prior of {name}", self.kind, values)
         return values
+
+
+def check_moments(where: str, kind: str, values: list[float]) -> None:
+    if kind == "gamma":
+        require_number(f"{where}: its mean", values[0], above=0)
+    if kind == "beta":
+        mean = require_number(f"{where}: its mean", values[0], at_least=0, at_most=1)
+        if values[1] and values[1] ** 2 >= mean * (1 - mean):
+            raise InputError(
+                f"{where}: a chance with a mean of {mean:g} must have an sd below "
+                f"{(mean * (1 - mean)) ** 0.5:.3g}."
+            )
 
 
 def read_parameter(name: str, value: Any) -> PriorFormulas | Formula:

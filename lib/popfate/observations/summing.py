@@ -61,3 +61,10 @@ def _given_shock(
     after = max(first / total, 1e-12)
     remaining = max(second / total - after**2, 0.0) / after**2
     return highest + math.log(total), math.log(after / size[0]), remaining
+
+
+def updated(family: Observation, size: Size, survey: Survey) -> tuple[float, Size]:
+    """Use the family's own update, if it has one."""
+    if family.update is None:
+        return update_by_summing(family, size, survey)
+    return family.update(size, survey)

@@ -12,7 +12,7 @@ from popfate.fitting.fit import Fit
 from popfate.fitting.fitter import Fitter
 from popfate.models.candidates import candidates
 from popfate.models.files import built_in_names
-from popfate.models.model import SPECIAL, Model
+from popfate.models.model import Model
 from popfate.models.sections import suggestion
 from popfate.questions.result import described
 from popfate.smoothing.seasons import with_season
@@ -44,7 +44,7 @@ def chosen_models(given: Models, fix: Mapping[str, float] | None) -> list[Model]
         raise InputError("Models that are fitted together must list the same species.")
     for name, value in (fix or {}).items():
         require_number(f"--fix {name}", value)
-        if not any(name in (*model.parameters, *SPECIAL) for model in models):
+        if not any(model.can_be_given(name) for model in models):
             known = {key for model in models for key in model.parameters}
             raise InputError(f"--fix: no model has a parameter {name!r}.{suggestion(name, known)}")
     return _fixed(models, fix)
@@ -52,9 +52,7 @@ def chosen_models(given: Models, fix: Mapping[str, float] | None) -> list[Model]
 
 def _fixed(models: list[Model], fix: Mapping[str, float] | None) -> list[Model]:
     for name, value in (fix or {}).items():
-        models = [
-            m.given(**{name: value}) if name in (*m.parameters, *SPECIAL) else m for m in models
-        ]
+        models = [m.given(**{name: value}) if m.can_be_given(name) else m for m in models]
     return models
 
 
@@ -104,8 +102,9 @@ def programme_notes(fit: Fit) -> list[str]:
         if problem.panel.start_sd[0, i] and not any(i in c.members for c in problem.panel.channels)
     )
     if (names := ", ".join(unseen)) and not problem.model.has("start_median"):
+        around = "the stable stages" if problem.model.staged else "the first count"
         notes.append(
-            f"Nothing counts {names}, so its first size has a wide prior around the first count. "
+            f"Nothing counts {names[:200]}, so its first size has a wide prior around {around}. "
             "If you know it, give it in the model."
         )
     past = problem.panel.of_series(0).columns

@@ -23,7 +23,6 @@ from popfate.questions.result import Result
 from popfate.tables.files.formats import Unreadable
 from popfate.tables.files.options import Options
 from popfate.tables.layouts.read import groups_of, read_table
-from popfate.tables.layouts.table import Table
 
 _READING = {field.name: field.type for field in fields(Options)}
 _AS_TEXT = {"links": str, "scenario": str, "model": str | list[str]}
@@ -46,8 +45,10 @@ class Listed:
         listed = cls(name, given.pop("question"), given.pop("file"), given.pop("by"), {})
         keywords = inspect.signature(listed.function).parameters.values()
         own = {one.name: one for one in keywords if one.kind == one.KEYWORD_ONLY}
+        if listed.question == "project" and listed.by:
+            raise InputError(f"analyses.{name}.by: a projection has no rows to group.")
         types: dict[str, Any] = (
-            _READING
+            ({} if listed.question == "project" else _READING)
             | {key: one.annotation for key, one in own.items()}
             | {key: kind for key, kind in _AS_TEXT.items() if key in own}
         )
@@ -109,7 +110,9 @@ class Listed:
     def targets(self) -> list[str]:
         return [self.cube, *self.figures]
 
-    def _tables(self) -> dict[str, Table]:
+    def _tables(self) -> dict[str, Any]:
+        if self.question == "project":  # its file is a model or a matrix, and no table of rows
+            return {"all": self.file}
         table = read_table(self.file, **{k: v for k, v in self.options.items() if k in _READING})
         return groups_of(table, self.by) if self.by else {"all": table}
 

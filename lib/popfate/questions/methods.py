@@ -11,6 +11,7 @@ QUESTIONS = {
     "fit": "What do these counts say about the model?",
     "forecast": "What will become of this population?",
     "trend": "How has this population changed?",
+    "project": "What will become of a population with this life cycle?",
     "establishment": "Will this population establish?",
     "growth": "How fast does this population grow, and to what size?",
     "temperature": "How does temperature move this population?",
@@ -29,6 +30,10 @@ _OWN = {
     "Laplace approximations (Rue, Martino & Chopin 2009). Sizes at all sites were combined draw by "
     "draw, and the yearly change is the least-squares slope of the log of that total. Intervals "
     "are equal-tailed and hold 95% of the posterior.",
+    "project": "The growth rate, stable stages, reproductive values and elasticities are those of "
+    "the mean matrix at low density (Caswell 2001). Sizes and risks come from simulated paths of "
+    "whole individuals, with parameters drawn from any priors. In a model of steps, survivors are "
+    "multinomial and offspring Poisson or negative binomial.",
     "establishment": "The chance of establishment follows from the posterior of the growth rate "
     "and from simulated futures, after Palamara et al. (2016).",
     "temperature": "Growth rates were fitted with the Arrhenius law or, if they passed an optimum, "
@@ -48,6 +53,7 @@ _SAMPLERS = {
     "quadrature": "quadrature",
 }
 _REFERENCES = {
+    "Caswell": "Caswell H (2001) Matrix Population Models, 2nd edition. Sinauer.",
     "Dunn & Smyth": "Dunn PK, Smyth GK (1996) Randomized quantile residuals. Journal of "
     "Computational and Graphical Statistics 5, 236–244.",
     "Foreman-Mackey": "Foreman-Mackey D, Hogg DW, Lang D, Goodman J (2013) emcee: the MCMC hammer. "

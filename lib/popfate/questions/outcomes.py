@@ -21,7 +21,7 @@ def outcomes(fit: Fit, random: np.random.Generator) -> dict[str, Any]:
     """Return nothing, unless there are two separate species in steady conditions."""
     if len(fit.species) != 2 or any(part.problem.process.timed for part in fit.parts):
         return {}
-    if any(_one_gives_the_other(part) for part in fit.parts):
+    if any(part.problem.model.structured or _one_gives_the_other(part) for part in fit.parts):
         return {}
     scales, whole = fit.counts.scales, fit.best.problem.process.whole
     sizes = np.geomspace(1 if whole else fit.counts.smallest / 1e3, 1e4 * scales["largest"], 300)

@@ -90,7 +90,7 @@ def described(found: Estimate, unit: str = "") -> str:
 
 
 def size_words(size: float) -> str:
-    return f"{size:,.0f}" if size >= 100 else f"{size:.3g}"
+    return f"{size:,.0f}" if 100 <= size < 1e12 else f"{size:.3g}"
 
 
 def percent_change(found: Estimate, digits: int = 0, unit: str = "") -> str:
@@ -106,6 +106,15 @@ def chance(probability: float) -> str:
     if probability < 0.001:
         return "below 0.1%"
     return "above 99.9%" if probability > 0.999 else f"{probability:.1%}"
+
+
+def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
+    """Lay out a table: names to the left, and all else to the right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return [
+        "  " + "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])])
+        for row in rows
+    ]
 
 
 def power_of_ten(log10: float) -> str:

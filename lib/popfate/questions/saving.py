@@ -17,12 +17,14 @@ from popfate.models.files import as_yaml
 from popfate.questions.drawing import literal
 from popfate.questions.forecast.table import rows as forecast_rows
 from popfate.questions.page import Part, write_page
+from popfate.questions.project.report import rows as project_rows
 from popfate.questions.result import Result
 from popfate.questions.trend.report import rows as trend_rows
 from popfate.style import save as save_figure
 from popfate.style import styled
 
-_TABLES = {"forecast": forecast_rows, "trend": trend_rows}
+_AGAIN = "# To fit it again, give it as --model. To use it on other counts, delete `scales`.\n"
+_TABLES = {"forecast": forecast_rows, "trend": trend_rows, "project": project_rows}
 
 
 def plot(result: Result) -> Figure:
@@ -96,8 +98,8 @@ def save(result: Result, folder: PathLike, *, label: str = "", command: str = ""
 def _write_models(result: Result, stem: Path) -> None:
     """Write the likeliest; and if several were averaged, each of them in a folder."""
     texts = {
-        name: f"# The model {name!r}, with all that the flags and the counts added to it.\n"
-        "# To fit it again, give it as --model. To use it on other counts, delete `scales`.\n"
+        name: f"# The model {name!r}, with all that the flags and any counts added to it.\n"
+        + ("" if result.analysis == "project" else _AGAIN)
         + as_yaml(model.source)
         for name, model in result.fitted_models.items()
     }

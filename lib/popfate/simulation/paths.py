@@ -12,6 +12,7 @@ from popfate.dynamics.layout import layout_of
 from popfate.dynamics.linear_noise import LARGEST
 from popfate.dynamics.paths import future_sizes
 from popfate.dynamics.process import process_of
+from popfate.dynamics.structured.checks import check_structure
 from popfate.errors import InputError, require_choice, require_number, require_whole
 from popfate.models.birth_death import BirthDeath
 from popfate.models.community import Community
@@ -76,7 +77,9 @@ def _from_file(
     model: Model, start: Array, times: Array, replicates: int, seed: Seed, exact: bool
 ) -> Array:
     values = model.fixed_values
-    if values["environment_sd"] or model.discrete or model.hidden:
+    if model.structured:
+        check_structure(process_of(model), values, start)
+    if values["environment_sd"] or model.discrete or model.hidden or model.structured:
         grid = np.union1d(times, np.linspace(0, times[-1], _LEAST_SHOCKS + 1))
         sizes = future_sizes(
             process_of(model),

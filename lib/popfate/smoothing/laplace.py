@@ -19,9 +19,9 @@ from popfate.fitting.space import prior_of
 from popfate.inference.importance import sample_importance
 from popfate.inference.optimise import by_coordinates, climb
 from popfate.inference.posterior import Posterior, resampled
-from popfate.inference.priors import log_prior, values_at
 from popfate.models.files import catalogue_part
 from popfate.models.formula import evaluate, parse
+from popfate.models.laws import log_prior, values_at
 from popfate.models.parameters import PriorFormulas, read_parameter
 from popfate.progress import progress
 from popfate.smoothing import errors

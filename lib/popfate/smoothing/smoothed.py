@@ -7,7 +7,7 @@ import numpy as np
 from popfate.arrays import Array
 from popfate.errors import InputError
 from popfate.inference.posterior import Estimate, Posterior
-from popfate.inference.priors import values_at
+from popfate.models.laws import values_at
 from popfate.smoothing.design import LEVEL, Design, Sample
 from popfate.smoothing.laplace import Laplace
 from popfate.tables.contents.counts import STATED_ERROR, Counts

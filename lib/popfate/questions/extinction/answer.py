@@ -3,11 +3,14 @@
 from collections.abc import Mapping
 from typing import Any
 
-from popfate.errors import InputError, require_number
+import numpy as np
+
+from popfate.errors import InputError, require_number, require_whole
 from popfate.fitting.budget import Budget
 from popfate.fitting.fitter import Fitter
-from popfate.questions.counted import Models
+from popfate.questions.counted import Models, chosen_models
 from popfate.questions.extinction.from_counts import extinction_from_counts
+from popfate.questions.extinction.from_model import extinction_from_model
 from popfate.questions.extinction.from_rates import extinction_from_rates
 from popfate.questions.result import Result
 from popfate.tables.layouts.read import Source
@@ -39,7 +42,7 @@ def extinction(
     """Find times to extinction, from counts or from known rates.
 
     Args:
-        data: Counts to fit: a file's path, or a DataFrame. Without them, give the rates.
+        data: Counts to fit: a file's path, or a DataFrame. Or give a model, or the rates.
         birth: Births per head when rare.
         death: Deaths per head, without predators.
         ceiling: The size at which births stop. With counts, by default 100 times the largest.
@@ -49,7 +52,7 @@ def extinction(
         predators: The number of predators.
         n0: The size at time 0. Default: inferred from counts, or the largest stable equilibrium.
         horizon: Also give the chance of extinction by this time.
-        model: With counts: one model or several, as for `fit`. Default: the closed built-in ones.
+        model: One model; or with counts several, as for `fit`. Default: the closed built-in ones.
         fix: Values at which to hold parameters, by name.
         fraction: The share of the habitat surveyed. Default: the table's, or 1.
         observation: "poisson" (samples), "binomial" (censuses) or "lognormal" (densities, biomass).
@@ -66,11 +69,19 @@ def extinction(
         "exponent": exponent,
         "predators": predators,
     }
+    if data is None and model and (birth, death, *predation.values()) == (None, None, 0, 0, 0, 1):
+        models = chosen_models(model, fix)
+        if len(models) > 1 or fraction or reading:
+            raise InputError("With no counts, give one model, and no flags for a fit.")
+        if ceiling is not None:
+            require_number("--ceiling", ceiling, at_least=2, at_most=1e15)
+        random = np.random.default_rng(require_whole("--seed", seed))
+        return extinction_from_model(models[0], n0, ceiling, horizon, random)
     if data is None:
         if birth is None or death is None or ceiling is None or model or fix or fraction or reading:
             raise InputError(
-                "Give a file of counts; or else --birth, --death and --ceiling, with no flags "
-                "for a fit."
+                "Give a file of counts, or a --model; or else --birth, --death and --ceiling, with "
+                "no flags for a fit."
             )
         return extinction_from_rates(
             birth=birth, death=death, ceiling=ceiling, n0=n0, horizon=horizon, **predation

@@ -4,9 +4,9 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from popfate.questions.drawing import posterior
+from popfate.questions.drawing import literal, posterior
 from popfate.questions.fit.figure import fitted_sizes
-from popfate.style import BLACK, BLUE, RED, letter, panels, shared_legend
+from popfate.style import BLACK, BLUE, COLOURS, RED, letter, panels, shared_legend
 
 
 def _of_counts(cube: xr.Dataset) -> Figure:
@@ -21,7 +21,25 @@ def _of_counts(cube: xr.Dataset) -> Figure:
     return figure
 
 
+def _of_a_model(cube: xr.Dataset) -> Figure:
+    figure, [[ax]] = panels(1, 1, 3, 4.5)
+    for i, name in enumerate(cube.lost.values[: len(COLOURS)]):
+        ax.plot(
+            cube.time,
+            cube.p_lost[i],
+            ("-", "--", "-.")[i % 3],
+            color=COLOURS[i],
+            label=literal(name, 24),
+        )
+    ax.set(xlabel="Time", ylabel="Chance of having been lost", ylim=(-0.02, 1.02))
+    if cube.lost.size > 1:
+        shared_legend(figure, ax, columns=3)
+    return figure
+
+
 def draw(cube: xr.Dataset) -> Figure:
+    if "p_lost" in cube:
+        return _of_a_model(cube)
     if "log10_times" in cube:
         return _of_counts(cube)
     figure, axes = panels(1, 3, 2.6)

@@ -14,6 +14,13 @@ from popfate.fitting.fitter import Fitter
 from popfate.fitting.part import Part
 from popfate.inference.posterior import resampled, summary_of
 from popfate.questions.counted import Models, by_default, chosen_models, zero_warning
+from popfate.questions.extinction.simulated import (
+    by_species,
+    has_recursion,
+    living,
+    log10_mean_times,
+    species_lines,
+)
 from popfate.questions.fit.answer import fit_answers, fitted_cube, model_lines
 from popfate.questions.result import Result, chance, power_of_ten
 from popfate.tables.contents.read_counts import read_counts
@@ -35,21 +42,24 @@ def extinction_from_counts(
     reading: dict[str, Any],
 ) -> Result:
     models = chosen_models(model, fix)
-    refusal = InputError(
-        "A mean time to extinction needs whole individuals of one species. For densities, or "
-        "several species, use `popfate forecast`."
-    )
-    if len(models[0].species) > 1:
-        raise refusal
     counts = read_counts(data, reading, models=models, **counting)
-    if not counts.whole:
-        raise refusal
+    if not (counts.whole or models[0].staged or models[0].individuals):
+        raise InputError(
+            "A mean time to extinction needs whole individuals. For densities, use `popfate "
+            "forecast` with --threshold."
+        )
     fit = fitter.fit(models if model else by_default(fitter, counts, fix), counts)
     random = fitter.random
     top = ceiling or _CEILING * counts.scales["largest"]
     parts = [_times(part, share, top, fit, random) for part, share in fit.shares(_DRAWS, random)]
-    start, now, settled, lower_top, cut_short = (
-        np.concatenate(one) for one in zip(*parts, strict=True)
+    start, now, settled, lower_top, cut_short = map(
+        np.concatenate, zip(*(p[0] for p in parts), strict=True)
+    )
+    species = by_species(
+        {
+            name: tuple(map(np.concatenate, zip(*(p[1][name] for p in parts), strict=True)))  # type: ignore[misc]
+            for name in parts[0][1]
+        }
     )
     alive, warnings = start > 0, counts.warnings + fit.warnings(random) + zero_warning(fit)
     if not alive.any():
@@ -73,6 +83,7 @@ def extinction_from_counts(
         "p_extinct_already": 1 - float(alive.mean()),
         "p_extinct_by_horizon": None if horizon is None else _risk(fit, horizon, random),
         "n0": float(np.median(start[alive])),
+        "species": species,
         "horizon": horizon,
         "ceiling": top,
     }
@@ -80,6 +91,7 @@ def extinction_from_counts(
     lines = [
         f"Mean time to extinction from the last survey: {middle} {counts.unit}s (95% interval "
         f"{low} to {high})",
+        *species_lines(species),
         *[f"That is for one of the {len(counts.labels)} series, taken at random."]
         * (len(counts.labels) > 1),
         *[f"It may be extinct already: {chance(1 - alive.mean())}"] * bool(alive.mean() < 0.99),
@@ -111,39 +123,36 @@ def extinction_from_counts(
 
 def _times(
     part: Part, count: int, top: float, fit: Fit, random: np.random.Generator
-) -> tuple[Array, ...]:
+) -> tuple[tuple[Array, ...], dict[str, tuple[Array, Array]]]:
     """By draw: the size now; log10 times from it, once settled, and with a tenth of the room; and
-    whether they are only bounds."""
-    problem, present = part.problem, part.outcome.present
-    chosen = resampled(present.weights, count, random)
-    start = present.sizes[chosen, random.integers(present.sizes.shape[1], size=count), 0]
-    points, model = part.posterior.draws[present.draw[chosen]], problem.model
-    if not (
-        model.discrete or model.hidden or problem.process.timed or (np.abs(model.changes) > 1).any()
-    ):
-        named = part.columns_at(points)
+    whether they are only bounds. Then, for several species, the times and bounds of each."""
+    problem, present, model = part.problem, part.outcome.present, part.problem.model
+    if has_recursion(model):
+        chosen = resampled(present.weights, count, random)
+        start = present.sizes[chosen, random.integers(present.sizes.shape[1], size=count), 0]
+        named = part.columns_at(part.posterior.draws[present.draw[chosen]])
         now, settled = log10_lifetimes(model, named, start, top)
-        return (
-            start,
-            now,
-            settled,
-            log10_lifetimes(model, named, start, max(top / 10, 2))[0],
-            now < -np.inf,
-        )
+        cramped = log10_lifetimes(model, named, start, max(top / 10, 2))[0]
+        return (start, now, settled, cramped, np.zeros(count, dtype=bool)), {}
     gap, lasts = fit.counts.scales["gap"], problem.panel.time[problem.panel.rows[1:] - 1]
     some = random.permutation(lasts.size)[: min(_MOST_SERIES, count)]
     times = {int(series): lasts[series] + gap * np.arange(_GAPS + 1) for series in some}
     alone, each = replace(fit, parts=[part]), count // some.size * _PATHS
     futures = alone.project(times, paths=each, each=_PATHS, steady=True, seed=random)
-    sizes = np.concatenate([paths.sizes[..., 0] for paths in futures]).reshape(
-        -1, _PATHS, _GAPS + 1
-    )
-    start, living = sizes[:, 0, 0], np.minimum.accumulate(sizes != 0, axis=2)
-    lost = (~living[..., -1]).sum(axis=1)
-    # Time lived over deaths seen. A generation's last day is known; a continuous one's is not.
-    lived = gap * (living[..., :-1].sum(axis=(1, 2)) - lost / 2 * (not model.discrete))
-    now = np.log10(lived.clip(1e-300) / lost.clip(1))
-    return start, now, now, now, lost == 0
+    starts, alive = [], []
+    for paths in futures:
+        starts.append(paths.total(problem.total or range(len(model.species)))[::_PATHS, 0])
+        alive.append(living(model, paths.sizes, paths.lowest))
+    found = {
+        name: log10_mean_times(
+            np.concatenate([one[name] for one in alive]).reshape(-1, _PATHS, _GAPS + 1),
+            gap,
+            model.discrete,
+        )
+        for name in alive[0]
+    }
+    now, bounds = next(iter(found.values()))
+    return (np.concatenate(starts), now, now, now, bounds), {} if model.total else found
 
 
 def _risk(fit: Fit, horizon: float, random: np.random.Generator) -> float:
@@ -151,6 +160,7 @@ def _risk(fit: Fit, horizon: float, random: np.random.Generator) -> float:
         raise InputError(
             f"With a file, --horizon is a time on its axis, from the last survey at {last:g} on."
         )
-    series = len(fit.counts.labels)
-    paths = fit.project(np.array([horizon]), paths=max(4000 // series, 100), seed=random)
-    return float(np.mean([(one.lowest[..., 0] == 0).mean() for one in paths]))
+    series, model = len(fit.counts.labels), fit.best.problem.model
+    paths = fit.project(np.unique([last, horizon]), paths=max(4000 // series, 100), seed=random)
+    alive = (next(iter(living(model, one.sizes, one.lowest).values()))[:, -1] for one in paths)
+    return 1 - float(np.mean([one.mean() for one in alive]))

@@ -174,13 +174,12 @@ def method_lines(fitted: Fit) -> list[str]:
 
 
 def tracked_names(fitted: Fit) -> list[str]:
-    """Name what each channel sees, and then any species that no channel sees alone."""
+    """Name what each channel sees; then any species or site's total that no channel sees alone."""
     model, panel = fitted.best.problem.model, fitted.best.problem.panel
-    others = (members[0] for members in panel.tracked[len(panel.channels) :])
-    return [
-        *fitted.counts.kinds,
-        *(list(model.species)[i] for i in others if i < len(model.species)),
-    ]
+    names = {members: name for name, members in model.totals.items() if name != "total"}
+    names |= {(i,): name for name, i in model.places.items()}
+    others = panel.tracked[len(panel.channels) :]
+    return [*fitted.counts.kinds, *(names[members] for members in others if members in names)]
 
 
 def fitted_cube(fitted: Fit, random: np.random.Generator, smoothed: bool = False) -> xr.Dataset:

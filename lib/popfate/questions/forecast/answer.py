@@ -31,6 +31,7 @@ from popfate.questions.red_list.from_fit import red_list_of_fit
 from popfate.questions.red_list.lines import red_list_lines
 from popfate.questions.red_list.periods import periods_of
 from popfate.questions.result import Result
+from popfate.questions.sensitivity import sensitivity_lines
 from popfate.tables.contents.counts import Counts
 from popfate.tables.contents.read_counts import read_counts
 from popfate.tables.contents.scenarios import read_scenarios
@@ -129,8 +130,8 @@ def forecast(
     )
     counts, periods = seasonal(counts, season, models), None
     if generation_time is not None:
-        periods = periods_of(counts, generation_time, len(models[0].species))
-    plans = {} if scenario is None else read_scenarios(scenario, counts, models[0], reading)
+        periods = periods_of(counts, generation_time, bool(models[0].total))
+    plans = {} if scenario is None else read_scenarios(scenario, counts, models, reading)
     planned = max((plan.time.max() for plan in plans.values()), default=-np.inf)
     times = _times(counts, horizon, at, planned)
     closed_models = models if model else by_default(fitter.as_closed(), counts, fix)
@@ -143,7 +144,12 @@ def forecast(
         fit, None if closed is False else if_closed, plans, times, threshold, random
     )
     answers: dict[str, Any] = fit_answers(fit, random) | {"levels": LEVELS} | unaided
-    lines = [*closure_lines(unaided, counts.whole), *outlook_lines(fit, unaided, threshold)]
+    lines = [
+        *closure_lines(unaided, counts.whole, fit.is_of_parts),
+        *outlook_lines(fit, unaided, threshold),
+    ]
+    if model:  # the built-in models' parameters are not ones that could be measured
+        lines += sensitivity_lines(answers["sensitivity"])
     warnings = fit.warnings(random)
     if (ahead := times[-1] - counts.surveys.time.max()) > counts.span:
         warnings.append(
@@ -156,7 +162,7 @@ def forecast(
     if plans:
         answers["scenarios"] = scenarios
         lines += scenario_lines(fit, answers, threshold)
-        cube = cube.merge(scenario_cube(answers))
+        cube = cube.merge(scenario_cube(fit, answers))
         if planned >= times[-1]:
             warnings.append("Some planned rows are not before the horizon, and so change nothing.")
     if periods:

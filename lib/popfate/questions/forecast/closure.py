@@ -26,9 +26,9 @@ def _with_twin(entry: Entry, twin: Entry | None) -> Entry:
     return entry | {new: twin[old] if twin else None for new, old in _KEYS.items()}
 
 
-def closure_lines(found: Entry, whole: bool) -> list[str]:
+def closure_lines(found: Entry, whole: bool, of_total: bool = False) -> list[str]:
     """Say that the answer turns on closure, if it does, with the series that shows it best."""
-    entries = found["series"]
+    entries = [found["total"]] if of_total else found["series"]
     if not (turning := [entry for entry in entries if _differences(entry, whole)]):
         return []
     entry = max(turning, key=_risk_added)

@@ -31,6 +31,8 @@ def draw(cube: xr.Dataset) -> Figure:
     risks = _risks(cube)
     if "scenario" in cube:
         return _scenarios(cube, risks)
+    if any(f"total_{name}" in cube for name in risks):
+        return _of_parts(cube)
     order = np.lexsort(
         [-cube[name].values[:, -1] for name in reversed(risks)] or [np.zeros(cube.entry.size)]
     )
@@ -67,6 +69,36 @@ def draw(cube: xr.Dataset) -> Figure:
     return figure
 
 
+def _of_parts(cube: xr.Dataset) -> Figure:
+    """Draw each count of a life cycle or of linked sites; and below them the total and its risk."""
+    shown = np.flatnonzero(np.isin(cube.entry_species, cube.survey_species))[:_MOST_PANELS]
+    columns = min(shown.size, 2 if shown.size == 4 else _COLUMNS)
+    rows = -(-shown.size // columns)
+    figure = Figure(figsize=(WIDTH, 2 * rows + 2.6), layout="constrained")
+    top, bottom = figure.subfigures(2, height_ratios=[rows, 1.05])  # type: ignore[misc]
+    axes = [top.add_subplot(rows, columns, place + 1) for place in range(shown.size)]
+    for place, (ax, entry) in enumerate(zip(axes, shown, strict=True)):
+        _sizes(ax, cube.assign(threshold=np.nan), entry)
+        ax.set_ylabel(ax.get_ylabel() * (place % columns == 0))
+    total, risk = bottom.subplots(1, 2)
+    if np.isfinite(cube.threshold):
+        total.axhline(float(cube.threshold), color=PURPLE, ls=":", lw=0.9, label="Threshold")
+    _total(total, cube)
+    own = {
+        str(name).removeprefix("total_"): one
+        for name, one in cube.items()
+        if str(name).startswith("total_p")
+    }
+    risks = _risks(
+        whole := xr.Dataset(own | {"threshold": cube.threshold, "survey_time": cube.survey_time})
+    )
+    _over_time(risk, whole, risks)
+    risk.set_title("Risk for the total")
+    letter(axes := [*axes, total, risk])
+    shared_legend(figure, axes, columns=3)
+    return figure
+
+
 def _total(ax: Axes, cube: xr.Dataset) -> None:
     bands(ax, cube.time, cube.total_size, ORANGE, "_")
     if cube.time.size == 1:
@@ -79,7 +111,8 @@ def _total(ax: Axes, cube: xr.Dataset) -> None:
 def _scenarios(cube: xr.Dataset, risks: dict[str, tuple[str, str]]) -> Figure:
     """Of several series, the mean."""
     figure, [axes] = panels(1, 1 + len(risks), 3.1)
-    mean = ", mean of series" * (cube.entry.size > 1)
+    of_total = any(f"total_{name}" in cube for name in risks)
+    mean = " of the total" if of_total else ", mean of series" * (cube.entry.size > 1)
     if cube.entry.size == 1:
         axes[0].plot(
             cube.survey_time, cube.survey_size, "o", ms=2.5, color=BLACK, label="Count / fraction"

@@ -14,6 +14,7 @@ from popfate.fitting.sizes import LEVELS
 from popfate.inference.chances import chances_of
 from popfate.questions.fit.answer import tracked_names
 from popfate.questions.result import chance, size_words
+from popfate.questions.sensitivity import ranked_doubts
 from popfate.questions.totals import Total
 from popfate.tables.contents.counts import Counts, Search
 
@@ -22,6 +23,7 @@ RISKS = ("p_extinct", "p_below_threshold")
 # These are kept too, but shown only where they differ from p_extinct.
 FURTHER_RISKS = ("p_ever_extinct", "p_extinct_if_closed")
 NOTICEABLE = 0.02  # a difference between two risks that is more than Monte Carlo error
+_SLIGHT = 0.001
 _MOST_LISTED = 12
 
 
@@ -38,7 +40,9 @@ def outlook(
     (count, each), bounds = path_counts(len(counts.labels), share), counts.surveys.bounds
     names, species, entries = tracked_names(fit), problem.process.species, []
     all_gone, random = np.ones((1, times.size), dtype=bool), np.random.default_rng([seed, 1])
-    total, total_seen = Total(counts.is_index), Total(counts.is_index)
+    averaged = counts.is_index and len(counts.labels) > 1 and not problem.process.whole
+    total, total_seen = Total(averaged), Total(averaged)
+    summed, whole = problem.total, None
     describe = partial(_entry, fit.is_certain, problem.process.whole, each, threshold)
     for series, paths in enumerate(
         fit.project(times, paths=count, each=each, plan=plan, seed=seed)
@@ -55,16 +59,28 @@ def outlook(
             alive = max(members) < species  # events have no risk
             name = entry_name(counts.labels, names, series, c)
             entries.append(describe(name, paths, sizes, lowest if alive else None, seen))
-            if species == 1 and members == (0,) and total.series == series:
+            if members == summed and total.series == series:
                 total.add(sizes)
                 total_seen.add(np.full(sizes.shape, np.nan) if seen is None else seen)
                 whole = entries[-1] | {"name": "total"}
-    if total.series > 1:
+        if summed and total.series == series:  # no survey sees just that sum
+            total.add(paths.total(summed))
+            total_seen.add(np.full(total.value.shape, np.nan))
+            whole = None
+    if total.series > 1 or (total.series and whole is None):
         seen = None if np.isnan(total_seen.value).any() else total_seen.value
         whole = describe("total", paths, total.value, _lowest(total.value), seen)
+    ranked = []
+    if whole and len(counts.labels) == len(paths.sources) == 1:
+        [(source, ensemble)] = paths.sources
+        parameters = {name: ensemble.values[name] for name in source.model.priors}
+        ranked = ranked_doubts(
+            parameters, total.value[:, -1], _lowest(total.value)[:, -1], threshold, each
+        )
     return {
         "series": entries,
-        "total": whole if total.series else None,
+        "total": whole,
+        "sensitivity": ranked,
         "p_all_extinct": all_gone.mean(axis=0) if problem.process.whole else None,
     }
 
@@ -141,23 +157,31 @@ def differs(entry: Entry, name: str) -> bool:
     return entry[name] is not None and abs(entry[name] - entry["p_extinct"])[-1] > NOTICEABLE
 
 
+def _shows_total(fit: Fit, found: Entry) -> bool:
+    several = len(fit.counts.labels) > 1 or len(fit.best.problem.model.species) > 1
+    return several and found["total"] is not None
+
+
 def outlook_lines(fit: Fit, found: Entry, threshold: float | None) -> list[str]:
     entries = found["series"]
     lines = [f"Forecast for {fit.counts.when(entries[0]['times'][-1])}"]
     labels, tracked, model = fit.counts.labels, tracked_names(fit), fit.best.problem.model
     counted = [c for c, one in enumerate(model.observed) if one.events]
     events = {entry_name(labels, tracked, s, c) for s in range(len(labels)) for c in counted}
-    together = [found["total"]] if found["total"] and len(labels) > 1 else []
-    for entry in [*together, *by_risk(entries)[:_MOST_LISTED]]:
+    together = [found["total"]] if _shows_total(fit, found) else []
+    for entry in [*together, *(entries if fit.is_of_parts else by_risk(entries))[:_MOST_LISTED]]:
         lower, _, median, _, upper = map(size_words, entry["size"][:, -1])
         if entry is found["total"]:
-            lines.append(
-                f"{'Mean' if fit.counts.is_index else 'Total'} of the {len(labels):,} series"
-            )
+            parts = f" of the {len(labels):,} series" if len(labels) > 1 else ""
+            lines.append(("Mean" if parts and fit.counts.is_index else "Total") + parts)
         elif len(entries) > 1:
             lines.append(f"Series {entry['name']}")
         kind = "Events since the time before" if entry["name"] in events else "Size"
         lines.append(f"  {kind}: {median} (95% interval {lower} to {upper})")
+        if fit.is_of_parts and entry is not found["total"]:  # the threshold is meant for the total
+            if entry["p_extinct"] is not None and entry["p_extinct"][-1] > _SLIGHT:
+                lines.append(f"  Chance that none is there: {risk_words(entry, 'p_extinct')}")
+            continue
         for name, words in zip(
             RISKS, ("extinction", f"ever falling below {threshold or 0:g}"), strict=True
         ):
@@ -202,11 +226,17 @@ def outlook_cube(fit: Fit, found: Entry, threshold: float | None) -> xr.Dataset:
     variables |= stacked("size_if_closed", "forecast size, if closed", "level")
     variables |= stacked("p_zero_count", "chance of a count of 0")
     labels, tracked = fit.counts.labels, tracked_names(fit)
-    if found["total"] and len(labels) > 1:
-        about = {
-            "long_name": f"forecast {'mean' if fit.counts.is_index else 'total'} of the series"
-        }
+    if _shows_total(fit, found):
+        kind = "mean" if fit.counts.is_index and len(labels) > 1 else "total"
+        about = {"long_name": f"forecast {kind}"}
         variables["total_size"] = ("level", "time"), found["total"]["size"], about
+    for name in (*RISKS, "p_extinct_if_closed") if fit.is_of_parts else ():
+        if found["total"][name] is not None:
+            variables[f"total_{name}"] = "time", found["total"][name]
+            variables[f"total_{name}_interval"] = (
+                ("end", "time"),
+                found["total"][f"{name}_interval"],
+            )
     places = {entry_name(labels, tracked, *at): at for at in np.ndindex(len(labels), len(tracked))}
     series, species = np.transpose([places[entry["name"]] for entry in entries])
     variables["entry_series"] = "entry", series, {"long_name": "index of the series"}

@@ -8,11 +8,11 @@ import xarray as xr
 
 from popfate.arrays import Array
 from popfate.errors import InputError
-from popfate.filters.panel import RELEASED, REMOVED, actions_in
+from popfate.filters.panel import RELEASED, REMOVED, SET, actions_in
 from popfate.fitting.fit import Fit
 from popfate.questions.forecast.closure import with_closed
 from popfate.questions.forecast.outlook import RISKS, outlook
-from popfate.questions.result import chance, size_words
+from popfate.questions.result import aligned, chance, size_words
 
 NO_ACTION = "no action"
 
@@ -28,7 +28,11 @@ def under_each(
     """Give the outlook with no action, and under each plan. `closed` is the fit if it is closed."""
     seed, species = int(random.integers(2**63)), len(fit.best.problem.model.species)
     # Every plan stops at the times of all, so that their paths take the same steps.
-    stops = [pd.concat(plans.values())[["series", "time"]].drop_duplicates()] if plans else []
+    stops = []
+    if plans:
+        every = pd.concat(plans.values())
+        unset = dict.fromkeys((name for name in every.columns if name.startswith(SET)), np.nan)
+        stops = [every[["series", "time"]].drop_duplicates().assign(**unset)]
 
     def ahead(*plan: pd.DataFrame) -> dict[str, Any]:
         rows = pd.concat([*plan, *stops]) if stops else None
@@ -65,8 +69,10 @@ def _check_removals(fit: Fit, name: str, plan: pd.DataFrame, species: int, seed:
                 )
 
 
-def _living(answers: dict[str, Any]) -> list[dict[str, Any]]:
-    """Leave out counts of events, which have no risk, where others have one."""
+def _living(fit: Fit, answers: dict[str, Any]) -> list[dict[str, Any]]:
+    """Take a life cycle's total. Else leave out counts of events, which have no risk."""
+    if fit.is_of_parts:
+        return [answers["total"]]
     entries = answers["series"]
     return [one for one in entries if any(one[name] is not None for name in RISKS)] or entries
 
@@ -79,13 +85,13 @@ def _compared(answers: dict[str, Any]) -> dict[str, Any]:
 
 
 def scenario_lines(fit: Fit, answers: dict[str, Any], threshold: float | None) -> list[str]:
-    first, rows = _living(answers)[0], []
+    first, rows = _living(fit, answers)[0], []
     risks = {
         name: words
         for name, words in zip(RISKS, ("Extinct", f"Ever below {threshold or 0:g}"), strict=True)
         if first[name] is not None
     }
-    several = len(answers["series"]) > 1
+    several = len(answers["series"]) > 1 and first is not answers["total"]
     together = several and answers["p_all_extinct"] is not None
     rows.append(
         [
@@ -98,8 +104,8 @@ def scenario_lines(fit: Fit, answers: dict[str, Any], threshold: float | None) -
         ]
     )
     for name, one in _compared(answers).items():
-        size = np.mean([entry["size"][2, -1] for entry in _living(one)])
-        chances = [np.mean([entry[risk][-1] for entry in _living(one)]) for risk in risks]
+        size = np.mean([entry["size"][2, -1] for entry in _living(fit, one)])
+        chances = [np.mean([entry[risk][-1] for entry in _living(fit, one)]) for risk in risks]
         chances += [one["p_all_extinct"][-1]] if together else []
         rows.append(
             [
@@ -110,26 +116,25 @@ def scenario_lines(fit: Fit, answers: dict[str, Any], threshold: float | None) -
                 *map(chance, chances),
             ]
         )
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     title = (
         f"Scenarios, at {fit.counts.when(first['times'][-1])}"
         + " (means over the series)" * several
     )
-    return ["", title] + [
-        "  " + "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])])
-        for row in rows
-    ]
+    return ["", title, *aligned(rows)]
 
 
-def scenario_cube(answers: dict[str, Any]) -> xr.Dataset:
+def scenario_cube(fit: Fit, answers: dict[str, Any]) -> xr.Dataset:
     compared = _compared(answers)
     variables = {
         f"scenario_{name}": (
             ("scenario", *["level"] * (name == "size"), "time"),
-            [np.mean([entry[name] for entry in _living(one)], axis=0) for one in compared.values()],
+            [
+                np.mean([entry[name] for entry in _living(fit, one)], axis=0)
+                for one in compared.values()
+            ],
             {"long_name": f"{name}, as the mean over the series"},
         )
         for name in ("size", *RISKS)
-        if _living(answers)[0][name] is not None
+        if _living(fit, answers)[0][name] is not None
     }
     return xr.Dataset(variables, {"scenario": list(compared)})

@@ -193,7 +193,7 @@ class Assessor:
             )
 
     def _need_true_sizes(self) -> None:
-        if self.averaged or not self.counts.whole:
+        if self.averaged:
             raise UnsupportedError("It needs numbers of individuals, and these are an index.")
         if "effort" in self.counts.columns and not self.counts.fraction_known:
             raise UnsupportedError(

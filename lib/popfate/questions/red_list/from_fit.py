@@ -16,7 +16,8 @@ _DRAWS, _FEWEST_DRAWS, _MOST_DRAWN = 1000, 200, 2e6  # the last is draws times r
 
 def red_list_of_fit(fit: Fit, periods: Periods, random: np.random.Generator) -> Entry:
     count, each = path_counts(len(fit.counts.labels))
-    assessor = Assessor(fit.counts, periods, each, fit.is_certain, averaged=fit.counts.is_index)
+    averaged = fit.counts.is_index and not fit.best.problem.model.individuals
+    assessor = Assessor(fit.counts, periods, each, fit.is_certain, averaged=averaged)
     return assessor.red_list(_courses(fit, periods, count, each, random))
 
 
@@ -24,15 +25,16 @@ def _courses(
     fit: Fit, periods: Periods, count: int, each: int, random: np.random.Generator
 ) -> Iterator[Course]:
     """A series whose surveys ended early is projected from there, through the present."""
-    panel = fit.best.problem.panel
+    panel, members = fit.best.problem.panel, fit.best.problem.total
     pasts, ends = _pasts(fit, periods.past, random), panel.time[panel.rows[1:] - 1]
     wanted = [np.union1d(periods.past[periods.past > end], periods.ahead) for end in ends]
     futures = fit.project(dict(enumerate(wanted)), paths=count, each=each, seed=random)
     chosen = random.integers(count, size=pasts.shape[2])
     for past, end, paths in zip(pasts, ends, futures, strict=True):
-        sizes, later = np.nan_to_num(paths.sizes[..., 0].T), periods.past > end
+        sizes, later = np.nan_to_num(paths.total(members).T), periods.past > end
         past[later] = sizes[: later.sum(), chosen]
-        lowest = paths.lowest[:, np.searchsorted(paths.times, periods.now + periods.risks), 0]
+        lowest = paths.lowest[..., members[0]] if len(members) == 1 else sizes.T
+        lowest = lowest[:, np.searchsorted(paths.times, periods.now + periods.risks)]
         yield Course(past, sizes[-periods.ahead.size :], lowest == 0)
 
 

@@ -36,11 +36,12 @@ class Periods(NamedTuple):
         return np.linspace(0, self.reach, _SHIFTS + 1)[1:-1]
 
 
-def periods_of(counts: Counts, given: float | str, species: int = 1) -> Periods:
+def periods_of(counts: Counts, given: float | str, has_total: bool = True) -> Periods:
     year = counts.year
-    if year is None or species > 1:
+    if year is None or not has_total:
         raise InputError(
-            "--generation-time needs one species, and times in years, months, weeks or days."
+            "--generation-time needs times in years, months, weeks or days; and one species, or a "
+            "model with a `total`."
         )
     generation = counts.generation_of(given)
     if counts.unit == "time unit" and not counts.season:

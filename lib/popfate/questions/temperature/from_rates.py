@@ -14,7 +14,7 @@ from popfate.fitting.space import ModelSpace
 from popfate.inference.importance import sample_importance
 from popfate.inference.optimise import find_modes
 from popfate.inference.posterior import Estimate, Posterior, evaluate
-from popfate.inference.priors import no_wider_than_prior
+from popfate.models.laws import no_wider_than_prior
 from popfate.models.model import Model
 from popfate.questions.temperature.curves import Draws, Thermal, thermal_models
 from popfate.tables.contents.rates import Rates

@@ -9,7 +9,7 @@ import numpy as np
 
 from popfate.arrays import Array
 from popfate.closed_form.invader import InvaderFit
-from popfate.inference.priors import LogNormal
+from popfate.models.laws import LogNormal
 from popfate.models.logistic import Invader
 from popfate.studies.establishment.design import CAPACITY
 

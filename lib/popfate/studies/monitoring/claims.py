@@ -13,6 +13,7 @@ claims = Claims(ABOUT)
 _OURS, _THEIRS = TOOLS
 _KINDS: dict[str, dict[str, object]] = {
     "one site": {"sites": 1},
+    "8 sites": {"sites": 8},
     "40 sites": {"sites": 40},
     "half of the surveys missing": {"missing": 0.5},
     "falling effort": {"effort": "falling"},

@@ -23,6 +23,15 @@ def action_columns(table: Table) -> dict[str, str]:
     }
 
 
+def numbers_moved(table: Table, role: str, header: str, whole: bool) -> Array:
+    number, other = np.nan_to_num(table.numbers(header)), ACTIONS[1 - ACTIONS.index(role)]
+    why = f"is negative. Put it, as a positive number, in a column {other!r}."
+    table.refuse(header, number < 0, why)
+    table.refuse(header, number > _LARGEST, f"is above the limit of {_LARGEST:g}.")
+    table.refuse(header, (number % 1 > 0) & whole, "is not a whole number of individuals.")
+    return number
+
+
 def read_actions(
     table: Table, headers: dict[str, str], kinds: list[str], model: Model | None, whole: bool
 ) -> pd.DataFrame:
@@ -31,13 +40,7 @@ def read_actions(
     species, owners = len(model.species) if model else 1, np.array(species_seen(model))
     moved = np.zeros((len(table.cells), species, len(ACTIONS)))
     for role, header in headers.items():
-        number = np.nan_to_num(table.numbers(header))
-        other = ACTIONS[1 - ACTIONS.index(role)]
-        table.refuse(
-            header, number < 0, f"is negative. Put it, as a positive number, in a column {other!r}."
-        )
-        table.refuse(header, number > _LARGEST, f"is above the limit of {_LARGEST:g}.")
-        table.refuse(header, (number % 1 > 0) & whole, "is not a whole number of individuals.")
+        number = numbers_moved(table, role, header, whole)
         wide, rows = "column" in table.places, np.flatnonzero(number > 0)
         whose = np.zeros(number.size, dtype=int)
         if species == 1 and wide and len(kinds) > 1:  # each count of the row has a copy of it

@@ -25,6 +25,7 @@ from popfate.tables.contents.observed import (
     read_survey_column,
     with_marks_as_numbers,
 )
+from popfate.tables.contents.sites import as_one_population, with_site_columns
 from popfate.tables.contents.species import monocultures_apart, species_numbers
 from popfate.tables.contents.survey_details import (
     detail_columns,
@@ -72,6 +73,19 @@ def read_counts(
     With `one_calendar`, dates count from the table's first, and not from each series' own.
     """
     model = models[0] if models else None
+    if model and model.sites:
+        table, alone = read_table(source, **reading), [one.site_model for one in models]
+        counts = read_counts(
+            with_site_columns(table, model),
+            {},
+            n0=n0,
+            fraction=fraction,
+            observation=observation,
+            models=alone,
+            covariates=covariates,
+            one_calendar=True,
+        )
+        return as_one_population(counts, model, table.name)
     families = families_for(models, require_choice("--observation", observation, OBSERVATIONS))
     observation = families[0].name if len(set(families)) == 1 else observation
     whole = any(family.whole for family in families)

@@ -1,5 +1,6 @@
-"""A table of future releases, removals and covariates, under named scenarios."""
+"""A table of future releases, removals, covariates and parameters, under named scenarios."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -11,16 +12,22 @@ from popfate.errors import InputError
 from popfate.models.model import Model
 from popfate.tables.contents.actions import action_columns, read_actions
 from popfate.tables.contents.counts import Counts
+from popfate.tables.contents.plans import (
+    actions_by_stage,
+    parameter_headers,
+    read_settings,
+    refuse_others,
+    scenario_names,
+    stage_column,
+)
 from popfate.tables.files.names import folded
 from popfate.tables.layouts.read import Source, read_table
 from popfate.tables.layouts.table import Table
 from popfate.tables.layouts.times import read_times
 
-MAX_SCENARIOS = 12
-
 
 def read_scenarios(
-    source: Source, counts: Counts, model: Model, reading: dict[str, Any]
+    source: Source, counts: Counts, models: Sequence[Model], reading: dict[str, Any]
 ) -> dict[str, pd.DataFrame]:
     """By name, rows like the counts' conditions, with their `place` in the file.
 
@@ -30,42 +37,40 @@ def read_scenarios(
         source, **{key: reading[key] for key in ("dates", "decimal") if key in reading}
     )
     table = _with_headers_of(counts, table)
-    headers, named = action_columns(table), table.find("scenario")
+    model, headers, (names, named) = models[0], action_columns(table), scenario_names(table)
     drivers = [d for d in counts.drivers if folded(d.header) in map(folded, table.cells)]
     drivers = [driver._replace(header=table.column(driver.header)) for driver in drivers]
-    if named:
-        table.refuse(named, table.missing(named), "is missing. Name the scenario on every row.")
-    names = table.labels(named) if named else np.full(len(table.cells), "planned", dtype=object)
-    if len(set(names)) > MAX_SCENARIOS:
-        raise InputError(
-            f"{table.name} has more than {MAX_SCENARIOS} scenarios, which is the limit."
-        )
     time, column = _times(table, counts)
-    used = [
-        named,
-        column,
-        *headers.values(),
-        *table.candidates("series"),
-        table.find("species"),
-        *(d.header for d in drivers),
+    used = [named, column, stage_column(table), table.find("species"), *table.candidates("series")]
+    used += [*headers.values(), *(d.header for d in drivers)]
+    parameters = parameter_headers(table, models, used)
+    settable = [
+        *(d.header for d in counts.drivers),
+        *(model.parameters if len(models) == 1 else ()),
     ]
-    spare = [c for c in table.cells if c not in used and table.mostly_numbers(c)]
-    if spare or not (headers or drivers):
-        known = ", ".join(
-            dict.fromkeys(["released", "removed", *(d.header for d in counts.drivers)])
-        )
-        fault = f"The fit has no use for its column {spare[0]!r}. " if spare else ""
-        raise InputError(f"{table.name}: {fault}A scenario can set: {known}.")
-    rows = read_actions(table, headers, list(counts.kinds), model, counts.whole)
-    rows = rows.assign(
-        time=time, scenario=names, series=_series(table, counts), place=table.places.row.to_numpy()
-    )
+    refuse_others(table, [*used, *parameters], settable, bool(headers or drivers or parameters))
+    if model.plainly_counted:
+        rows = read_actions(table, headers, list(counts.kinds), model, counts.whole)
+    else:
+        rows = _of_stages(table, headers, counts, model)
+    series = [[0]] * len(table.cells) if model.sites else _series(table, counts)
+    rows = rows.join(read_settings(table, parameters, model))
+    rows = rows.assign(time=time, scenario=names, series=series, place=table.places.row.to_numpy())
     rows = rows.assign(**{driver.name: driver.read(table) for driver in drivers})
     rows = rows.explode("series").astype({"series": int})
     last = counts.conditions.groupby("series").time.max().to_numpy()
     past = (rows.time < last[rows.series]).groupby(level=0).any().to_numpy()
     table.refuse(column, past, f"is in the past: the counts go on to {counts.when(last.max())}.")
     return {str(name): own for name, own in rows.groupby("scenario", sort=False)}
+
+
+def _of_stages(table: Table, headers: dict[str, str], counts: Counts, model: Model) -> pd.DataFrame:
+    """Rows name a stage; or, under `species`, an entry of `observe` that sees just one."""
+    column = stage_column(table)
+    named = set(map(folded, table.cells[column][~table.missing(column)])) if column else set()
+    if model.sites or named <= set(map(folded, model.stages)) or column != table.find("species"):
+        return actions_by_stage(table, headers, model, counts.whole or model.staged)
+    return read_actions(table, headers, list(counts.kinds), model, counts.whole)
 
 
 def _with_headers_of(counts: Counts, table: Table) -> Table:

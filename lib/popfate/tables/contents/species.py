@@ -94,7 +94,8 @@ def species_numbers(table: Table, species: list[str], used: dict[str, str]) -> A
     if (column := table.find("species")) is None:
         raise InputError(
             f"{table.name} needs a species column, or a column for each of {', '.join(species)}: "
-            f"name them with --species. It has: {table.listed_columns}."
+            f"name them with --species. It has: {table.listed_columns}. For a count of their "
+            "sum, give the model an `observe` section."
         )
     used["species"] = column
     known = {as_name(name): i for i, name in enumerate(species)}

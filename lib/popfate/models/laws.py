@@ -1,4 +1,4 @@
-"""Priors, each as a map from a standard normal.
+"""The laws of priors and of random rates, each as a map from a standard normal.
 
 Fits work on the normal scale, where nothing is bounded and no tail is heavier than a Gaussian's.
 """
@@ -6,12 +6,15 @@ Fits work on the normal scale, where nothing is bounded and no tail is heavier t
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
-from scipy.special import expit, logit, ndtr, ndtri
+from scipy.special import betaincinv, expit, gammainccinv, gammaincinv, logit, ndtr, ndtri
 
 from popfate.arrays import Array
+
+_TINY = 1e-9
+_FEWEST_TRIALS = 0.05  # of a beta law, which is then nearly all at 0 and 1
 
 
 class Prior(Protocol):
@@ -86,6 +89,66 @@ class Uniform:
     def z(self, value: Array) -> Array:
         """Map a first guess to the normal scale, keeping it off the bounds."""
         return ndtri(np.clip((value - self.lower) / (self.upper - self.lower), 0.01, 0.99))
+
+
+@dataclass(frozen=True)
+class Beta:
+    """A chance. An sd that its mean does not allow is taken as nearly the largest that it does."""
+
+    mean: Any
+    sd: Any
+
+    def value(self, z: Array) -> Array:
+        mean, sd = np.clip(self.mean, _TINY, 1 - _TINY), np.maximum(self.sd, _TINY)
+        trials = np.clip(mean * (1 - mean) / sd**2 - 1, _FEWEST_TRIALS, 1 / _TINY)
+        return betaincinv(mean * trials, (1 - mean) * trials, ndtr(z))
+
+
+@dataclass(frozen=True)
+class Gamma:
+    mean: Any
+    sd: Any
+
+    def value(self, z: Array) -> Array:
+        shape = np.clip((self.mean / np.maximum(self.sd, _TINY)) ** 2, _TINY, 1 / _TINY)
+        tail = ndtr(-np.abs(z))
+        standard = np.where(z < 0, gammaincinv(shape, tail), gammainccinv(shape, tail))
+        return standard * self.mean / shape
+
+
+@dataclass(frozen=True)
+class Bernoulli:
+    chance: Any
+
+    def value(self, z: Array) -> Array:
+        return (z > -ndtri(np.clip(self.chance, 0, 1))).astype(float)
+
+
+class ByYear:
+    """One of several years' values, each as likely."""
+
+    def __init__(self, *values: Any) -> None:
+        self.values = np.array(np.broadcast_arrays(*values))
+
+    def value(self, z: Array) -> Array:
+        year = np.minimum(ndtr(z) * len(self.values), len(self.values) - 1).astype(int)
+        if self.values.ndim == 1:
+            return self.values[year]
+        return self.values[year, np.arange(self.values.shape[1])]
+
+
+LAWS: dict[str, Any] = {
+    "normal": Normal,
+    "lognormal": LogNormal,
+    "halfnormal": HalfNormal,
+    "uniform": Uniform,
+    "logitnormal": LogitNormal,
+    "johnson": Johnson,
+    "beta": Beta,
+    "gamma": Gamma,
+    "bernoulli": Bernoulli,
+    "by_year": ByYear,
+}
 
 
 def no_wider_than_prior(covariance: Array) -> Array:

@@ -1,0 +1,1 @@
+"""What does this life cycle imply, with no counts at all?"""
