@@ -42,6 +42,7 @@ bench: setup .venv-peers/.ready .venv-particles/.ready
 	$(BIN)/python benchmarks/fits.py
 	$(BIN)/python benchmarks/commands.py
 	$(BIN)/python benchmarks/trends.py
+	$(BIN)/python benchmarks/projections.py
 	$(BIN)/python benchmarks/experiments.py 800 4
 
 # A cold quick run, and the whole workflow.

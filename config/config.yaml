@@ -331,6 +331,11 @@ recovery:
     sites: 6
     surveys: 8
     datasets: 80
+  structured:
+    grid: {design: [two stages, two sites], batch: [0, 1, 2, 3]}
+    surveys: 10
+    datasets: 80
+    cells_per_job: 2
 
 forecasting:
   hindcasts: # each part is every sixth series

@@ -80,7 +80,15 @@ def particles_of_many_draws():
     return particle_filter(process_of(model()), panel, values, 2, np.uint64(1)).log_likelihood
 
 
+def stages():
+    steps = {"live": {"from": "n", "to": {"n": 0.7}, "makes": {"n": 3}}}
+    return popfate.Model({"species": {"n": 4}, "steps": steps, "step_length": 0.2})
+
+
 CALLS = {
+    "steps": partial(simulation, stages()),
+    "moments of steps": partial(likelihood, stages(), "filter"),
+    "particles of steps": partial(likelihood, stages(), "particle", particles=3),
     "moment filter": partial(likelihood, model(environment_sd=0.2, survey_sd=0.1), "filter"),
     "particles": partial(likelihood, model(environment_sd=0.2), "particle", particles=3),
     "master equation": partial(likelihood, model(), "exact"),

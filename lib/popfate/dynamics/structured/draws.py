@@ -15,11 +15,12 @@ from scipy.special import ndtri
 from popfate.arrays import Array
 from popfate.dynamics.threads import in_chunks
 from popfate.lanes.code import LANES
-from popfate.lanes.functions import log_of_positive
+from popfate.lanes.functions import log_of_positive, series
 from popfate.lanes.kernels import Kernel, blocks_of
 from popfate.lanes.primitives import LANE, from_bits, shared, word
 
 _FEW = 10  # from this mean on, the normal expansion is within 0.1% of the true law
+_GOLDEN = 0x9E3779B97F4A7C15
 _MOST = 60  # a count that a mean of `_FEW` passes less than once in 10^20 draws
 
 
@@ -49,12 +50,20 @@ def table_of(groups: Sequence[tuple[int, bool, Sequence[int]]], changes: sparse.
 
 
 def add_flows(table: Table, sizes: Array, rates: Array, key: np.uint64, after: Array) -> None:
-    """Draw the flows, and add their changes to `after`. Arrays have a column for each path."""
+    """Draw the flows, and add their changes to `after`. Arrays have a column for each path.
+
+    No rate may be below 0.
+    """
+    if spare := -sizes.shape[1] % LANES:  # the kernel takes whole blocks, which needs no masks
+        padded = [np.pad(one, [(0, 0), (0, spare)]) for one in (sizes, rates, after)]
+        add_flows(table, padded[0], padded[1], key, padded[2])
+        after[:] = padded[2][:, :-spare]
+        return
 
     def work(first: int, stop: int) -> None:
         _add_flows(table, sizes, rates, key, first, stop, after)
 
-    in_chunks(work, blocks_of(sizes.shape[1]), size=max(20_000 // max(table.flow.size, 1), 16))
+    in_chunks(work, blocks_of(sizes.shape[1]), size=max(40_000 // max(table.flow.size, 1), 128))
 
 
 @Kernel
@@ -64,33 +73,31 @@ def _add_flows(
     for g in range(table.source.size):
         for block in range(first, stop):
             path = block * LANES + LANE
-            if path < sizes.shape[1]:
-                left, room = sizes[table.source[g], path], 0.0
-                for i in range(table.bounds[g], table.bounds[g + 1]):
-                    room += max(rates[table.flow[i], path], 0.0)
-                room = max(room, 1.0)  # chances that sum past 1 are scaled down
-                for i in range(table.bounds[g], table.bounds[g + 1]):
-                    flow = table.flow[i]
-                    rate, u = max(rates[flow, path], 0.0), _uniform(key, flow, path)
-                    chance = min(rate / max(room, 1e-300), 1.0) * table.multinomial[g]
-                    mean = left * (chance if table.multinomial[g] else rate)
-                    # Failures are drawn where they are the fewer.
-                    flips = chance > 0.5
-                    count = count_quantile(
-                        1 - u if flips else u,
-                        left - mean if flips else mean,
-                        1 - chance if flips else chance,
-                    )
-                    count = min(count, left) if table.multinomial[g] else count
-                    count = left - count if flips else count
-                    left, room = left - count, room - rate
-                    for e in range(table.starts[flow], table.starts[flow + 1]):
-                        after[table.target[e], path] += table.change[e] * count
+            left, room = sizes[table.source[g], path], 0.0
+            for i in range(table.bounds[g], table.bounds[g + 1]):
+                room += rates[table.flow[i], path]
+            room = max(room, 1.0)  # chances that sum past 1 are scaled down
+            for i in range(table.bounds[g], table.bounds[g + 1]):
+                flow = table.flow[i]
+                rate, u = rates[flow, path], _uniform(key, flow, block)
+                chance = min(rate / max(room, 1e-300), 1.0) * table.multinomial[g]
+                mean, flips = left * (chance if table.multinomial[g] else rate), chance > 0.5
+                # Failures are drawn where they are the fewer.
+                count = count_quantile(
+                    1 - u if flips else u,
+                    left - mean if flips else mean,
+                    1 - chance if flips else chance,
+                )
+                count = min(count, left) if table.multinomial[g] else count
+                count = left - count if flips else count
+                left, room = left - count, room - rate
+                for e in range(table.starts[flow], table.starts[flow + 1]):
+                    after[table.target[e], path] += table.change[e] * count
 
 
-def _uniform(key: np.uint64, flow: int, path: int) -> float:
+def _uniform(key: np.uint64, flow: int, block: int) -> float:
     """Hash them by SplitMix64 (Steele et al. 2014), to a number strictly between 0 and 1."""
-    z = word(key) + ((word(flow) << 32) + word(path) + 1) * 0x9E3779B97F4A7C15
+    z = word(key) + ((word(flow) << 32) + word(block) * LANES) * _GOLDEN + word(LANE) * _GOLDEN
     z = (z ^ (z >> 30)) * 0xBF58476D1CE4E5B9
     z = (z ^ (z >> 27)) * 0x94D049BB133111EB
     return from_bits(((z ^ (z >> 31)) >> 12) | 0x3FF0000000000000) - (1 - 2.0**-53)
@@ -117,27 +124,25 @@ def count_quantile(u: float, mean: float, chance: float) -> float:
 
 
 def _normal_quantile(u: float) -> float:
-    """Invert the normal law to about 1e-4, by a series in log(4 u (1 - u))."""
+    """Invert the normal law to about 1e-4, by series in log(4 u (1 - u))."""
     spread = -log_of_positive(4 * u * (1 - u))
-    x = math.sqrt(spread) * _SCALE - 1
-    value = 0.0
-    for coefficient in _SERIES:
-        value = value * x + coefficient
-    return value * (2 * u - 1)
+    ratio = series(spread, _CENTRE)
+    if spread > _TAIL:
+        ratio = series(math.sqrt(spread), _TAILS)
+    return ratio * (2 * u - 1)
 
 
-def _series() -> tuple[float, ...]:
-    """Fit the quantile over 2 u - 1, as a polynomial in the root of that logarithm."""
+def _fitted(power: int, ends: tuple[float, float], degree: int) -> tuple[float, ...]:
+    """Fit the quantile over 2 u - 1, as a polynomial in x, where x^power is that logarithm."""
 
     def ratio(x: Array) -> Array:
-        spread = ((x + 1) / _SCALE) ** 2
-        centred = np.sqrt(-np.expm1(-spread))
-        return -ndtri(np.exp(-spread) / (2 * (1 + centred))) / centred
+        centred = np.sqrt(-np.expm1(-(x**power)))
+        return -ndtri(np.exp(-(x**power)) / (2 * (1 + centred))) / centred
 
-    fitted = np.polynomial.Chebyshev.interpolate(ratio, _DEGREE)
-    return tuple(fitted.convert(kind=np.polynomial.Polynomial).coef[::-1].tolist())
+    fitted = np.polynomial.Chebyshev.interpolate(ratio, degree, ends)
+    return tuple(fitted.convert(kind=np.polynomial.Polynomial).coef.tolist())
 
 
-_SCALE, _DEGREE = 2 / 6.0, 14  # that root is below 6 for any u that a float can hold
-_SERIES = _series()
+_TAIL = 5.0  # one draw in 300 is past this, and no float can be past 36
+_CENTRE, _TAILS = _fitted(1, (0, _TAIL), 5), _fitted(2, (_TAIL**0.5, 6), 7)
 _INVERSES = 1 / np.arange(1.0, _MOST + 1)

@@ -40,7 +40,10 @@ class Structured:
             [model.places.get(e.source or "", self.compartments) for e in self.events]
         )
         self.kind = np.array([event.kind for event in self.events])
-        self.uses = [set(names_in(event.rate)) for event in self.events]
+        self._users: dict[str, list[int]] = {}
+        for flow, event in enumerate(self.events):
+            for name in names_in(event.rate):
+                self._users.setdefault(name, []).append(flow)
         # The site of each species, and of each flow.
         self.site = np.arange(self.species) // len(model.stages)
         first = (e.source or next(iter(e.change), "") or e.survive[0][0] for e in self.events)
@@ -52,7 +55,7 @@ class Structured:
 
     def using(self, names: Any) -> Array:
         """Number the flows whose rates use any of these names."""
-        return np.flatnonzero([not own.isdisjoint(names) for own in self.uses])
+        return np.unique([f for name in names for f in self._users.get(name, ())]).astype(int)
 
     def named(self, rows: Array) -> dict[str, Any]:
         """Name the columns of a `Layout`'s rows. One that is the same in all becomes a number."""

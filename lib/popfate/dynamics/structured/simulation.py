@@ -1,6 +1,6 @@
 """Many paths of a structured model, moved on together."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -57,7 +57,7 @@ class Simulation:
             self.rates, values, np.setdiff1d(np.arange(len(self.rates)), self.varying)
         )
         self.rates[self.varying] = 0.0
-        self._watch(np.arange(len(self.rates)))
+        self._watch(range(len(self.rates)))
 
     def random(self, purpose: int) -> np.random.Generator:
         return np.random.default_rng([self.key, self.turn, purpose])
@@ -113,8 +113,8 @@ class Simulation:
         means = chances * (sizes[table.source] / room).repeat(each, axis=0)
         after[:-1] += self.process.effects[table.flow].T @ means
 
-    def _watch(self, flows: Array) -> None:
-        if flows.size and not np.isfinite(self.rates[flows].sum()):
+    def _watch(self, flows: Iterable[int]) -> None:
+        if not np.isfinite(sum(self.rates[flow].sum() for flow in flows)):
             self.error = self.process.not_finite(self.rates)
             self.failed |= ~np.isfinite(self.rates).all(axis=0)
             self.rates[:, self.failed] = 0.0

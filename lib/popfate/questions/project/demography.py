@@ -13,7 +13,7 @@ from popfate.questions.drawn import Drawn
 KEYS = ("lambda", "log_stochastic_growth", "generation_time", "matrix")
 KEYS_BY_STAGE = ("stable_stages", "reproductive_values", "elasticities")
 _MOST_WORK, _FEWEST_DRAWS = 2e9, 30  # the first is draws times the cube of the stages
-_STEPS, _MOST_PATHS, _MOST_FLOWS = 250, 4000, 2e5  # the last is paths times flows
+_STEPS, _MOST_PATHS, _MOST_FLOWS = 250, 4000, 1e5  # the last is paths times flows
 _Z = 1.96
 
 

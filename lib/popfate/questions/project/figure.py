@@ -219,6 +219,10 @@ def _risks(ax: Axes, cube: xr.Dataset) -> None:
     )
     if lines := _lines(cube):
         if cube.entry.has_total and cube.scenario.size == 1:
+            if name == "p_below_threshold":  # which is meant for the total, and not for each site
+                ax.plot(cube.time, cube[name][0, 0], ":", color=BLUE, label=f"Total ever {below}")
+                ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.2))
+                name, title = "p_ever_extinct", "Risk of ever being empty"
             ax.plot(cube.time, cube[name][0, 0], color=BLUE)
         for one, _, look in lines:
             ax.plot(one.time, one[name], **look)

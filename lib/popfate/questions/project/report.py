@@ -46,7 +46,10 @@ def project_lines(model: Model, answers: dict[str, Any], threshold: float | None
         ]
     if model.sites or not total:
         for entry in sorted(series, key=lambda one: -one["p_ever_extinct"][-1])[:_MOST_LISTED]:
-            lines += [f"{entry['name']}: {_size(entry)}", *_risk_lines(entry, threshold)]
+            lines += [
+                f"{entry['name']}: {_size(entry)}",
+                *_risk_lines(entry, None if total else threshold),
+            ]
         if (more := len(series) - _MOST_LISTED) > 0:
             lines.append(f"The other {more:,}, at less risk, are in --json and --out.")
     if total:

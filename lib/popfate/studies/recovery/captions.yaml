@@ -14,3 +14,6 @@ shapes: >-
   Coverage for the models outside the default set, with 95% intervals. A model's own parameter is the
   one that gives it its shape, such as the lag. Capacities are 300, and the rest of the truth is
   drawn from the priors.
+structured: >-
+  Coverage for models of steps, with 95% intervals. A design's own parameter is adult survival, or the
+  chance of moving to the second site. The truth is drawn from the priors.

@@ -10,6 +10,8 @@ from popfate.studies.recovery.programmes import DESIGNS
 from popfate.studies.recovery.programmes import TARGETS as PROGRAMME_TARGETS
 from popfate.studies.recovery.settings import ABOUT
 from popfate.studies.recovery.shapes import SHAPES, TARGETS, targets_of
+from popfate.studies.recovery.structured import DESIGNS as STRUCTURES
+from popfate.studies.recovery.structured import TARGETS as STRUCTURED_TARGETS
 from popfate.studies.tolerances import COVERAGE, coverage_of
 
 claims = Claims(ABOUT)
@@ -44,3 +46,10 @@ for _design, (_own, _) in DESIGNS.items():
     for _target, _name in zip(PROGRAMME_TARGETS, _names, strict=True):
         _place = {"design": _design, "target": _target}
         _claim(_name, _design, "programmes", cube="programmes", variable="covers", **_place)
+
+for _design, (_, _own, _) in STRUCTURES.items():
+    for _target, _name in zip(
+        STRUCTURED_TARGETS, (_own, "fecundity", "the next count"), strict=True
+    ):
+        _place = {"design": _design, "target": _target}
+        _claim(_name, _design, "structured", cube="structured", variable="covers", **_place)

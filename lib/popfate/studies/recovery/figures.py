@@ -73,6 +73,13 @@ def programmes(programmes: xr.Dataset) -> Figure:
     return figure
 
 
+def structured(structured: xr.Dataset) -> Figure:
+    figure, [[ax]] = panels(1, 1, 1.9, 5.4)
+    _coverages(ax, structured.covers, "design", "target")
+    shared_legend(figure, ax)
+    return figure
+
+
 def shapes(shapes: xr.Dataset) -> Figure:
     figure, [[ax]] = panels(1, 1, 4.2, 5.4)
     _coverages(ax, shapes.holds, "model", "target")

@@ -21,23 +21,26 @@ def quotes(cubes: Cubes) -> dict[str, str]:
         growth, own = (_cell(shapes.holds.sel(model=model, target=t)) for t in shapes.target)
         name = targets_of(model)[1]
         by_shape.append({"model": f"`{model}`", "growth": growth, "its shape": f"`{name}` {own}"})
-    by_design = [
-        {"design": design.capitalize()}
-        | {
-            t: _cell(programmes.covers.sel(design=design, target=t))
-            for t in programmes.target.values
-        }
-        for design in programmes.design.values
-    ]
     return {
         "models": as_markdown(by_model),
         "shapes": as_markdown(by_shape),
-        "programmes": as_markdown(by_design),
+        "programmes": _by_design(programmes),
+        "structured": _by_design(cubes["structured"]),
         "model_runs": str(models.status.isel(model=0).size),
         "shape_runs": str(shapes.status.isel(model=0).size),
         "programme_runs": str(programmes.status.isel(design=0).size),
         "unconverged": f"{int(shapes.failed.sum())} of {shapes.status.size:,}",
     }
+
+
+def _by_design(cube: xr.Dataset) -> str:
+    return as_markdown(
+        [
+            {"design": design.capitalize()}
+            | {t: _cell(cube.covers.sel(design=design, target=t)) for t in cube.target.values}
+            for design in cube.design.values
+        ]
+    )
 
 
 def _cell(covers: xr.DataArray) -> str:

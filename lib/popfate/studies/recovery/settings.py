@@ -52,7 +52,19 @@ class Shapes(Experiment):
     datasets: Replicates
 
 
+class Structures(Section):
+    design: Axis[Literal["two stages", "two sites"]] = named("what the model has")
+    batch: Axis[Annotated[int, Field(ge=0)]] = named("batch of simulated populations")
+
+
+class Structured(Experiment):
+    grid: Structures
+    surveys: int = Field(ge=3)
+    datasets: Replicates
+
+
 class Study(Section):
+    structured: Structured
     shapes: Shapes
     models: Recovery
     programmes: Programmes
