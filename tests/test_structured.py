@@ -235,11 +235,11 @@ def test_overdispersion_beta_rates_and_crowding():
 def ages(count):
     names = [f"age{i}" for i in range(count)]
     steps = {
-        name: {"from": name, "to": {names[min(i + 1, count - 1)]: "s"}}
+        f"from {name}": {"from": name, "to": {names[min(i + 1, count - 1)]: "s"}}
         for i, name in enumerate(names)
     }
     for name in names[3:]:
-        steps[name]["makes"] = {"age0": 0.3}
+        steps[f"from {name}"]["makes"] = {"age0": 0.3}
     source = {"species": dict.fromkeys(names, 20), "steps": steps, "parameters": {"s": 0.85}}
     return Model(
         source | {"observe": {"count": {"sees": " + ".join(names)}, "births": {"sees": "age0"}}}

@@ -141,17 +141,17 @@ def names_in(*formulas: Formula) -> list[str]:
 
 def evaluate(formula: Formula, values: Mapping[str, Any]) -> Array:
     """Compute a formula over arrays, which broadcast. What is undefined is NaN, with no warning."""
-
     if not isinstance(formula, tuple):
-        return np.asarray(values[formula] if isinstance(formula, str) else formula, dtype=float)
-
-    def walk(part: Formula) -> Any:
-        if isinstance(part, tuple):
-            return _NUMPY[part[0]](*map(walk, part[1:]))
-        return np.asarray(values[part] if isinstance(part, str) else part, dtype=float)
-
+        return _computed(formula, values)
     with np.errstate(all="ignore"):
-        return np.asarray(walk(formula))
+        return np.asarray(_computed(formula, values))
+
+
+def _computed(part: Formula, values: Mapping[str, Any]) -> Array:
+    # As a closure this would be a cycle, and keep large arrays alive.
+    if isinstance(part, tuple):
+        return _NUMPY[part[0]](*(_computed(one, values) for one in part[1:]))  # type: ignore[no-any-return]
+    return np.asarray(values[part] if isinstance(part, str) else part, dtype=float)
 
 
 CONSTANTS: dict[str, Formula] = {"pi": math.pi}
