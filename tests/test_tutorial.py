@@ -18,7 +18,7 @@ COMMANDS = [
     )
 ]
 PONDS = next(command for command in COMMANDS if "--by" in command)
-[PLANS] = (command for command in COMMANDS if "--scenario" in command)
+PETRELS, PLANS = (command for command in COMMANDS if "--scenario" in command)
 
 
 @pytest.fixture(autouse=True)
@@ -29,7 +29,7 @@ def folder(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize(
     "command",
-    [c for c in COMMANDS if c[0] != "run" and c not in (PONDS, PLANS)],
+    [c for c in COMMANDS if c[0] != "run" and c not in (PONDS, PETRELS, PLANS)],
     ids=lambda c: c[0],
 )
 def test_command_answers(cli, command):
@@ -53,6 +53,16 @@ def test_the_plans_go_as_the_tutorial_says(cli):
     for plan in found["scenarios"].values():
         risk = sum(entry["p_below_threshold"][-1] for entry in plan["series"])
         assert 0.35 < risk / sum(unaided.values()) < 0.65
+
+
+def test_the_petrels_go_as_the_tutorial_says(cli):
+    found = cli.json(*PETRELS)
+    unaided = found["total"]["p_below_threshold"][-1]
+    left = {k: v["total"]["p_below_threshold"][-1] / unaided for k, v in found["scenarios"].items()}
+    assert unaided == pytest.approx(0.6, abs=0.05)
+    assert [left["safer fishing"], left["clear the rats"]] == pytest.approx([0.5, 0.5], abs=0.1)
+    assert 0.6 < left["move in chicks"] < 1
+    assert found["sensitivity"][0]["name"] == "survival"
 
 
 def test_survival_times_carry_the_unit_in_their_header(cli):
@@ -80,6 +90,22 @@ def test_analyses_in_the_workflow(cli):
         in json.loads(Path("results/analyses/jars.json").read_text())["groups"]["all"]["species"]
     )
     assert Path("results/analyses/ponds.nc").stat().st_mtime_ns == before
+
+
+@pytest.mark.slow
+def test_trends_and_projections_in_the_workflow(cli):
+    Path("two.yaml").write_text(
+        "analyses:\n"
+        "  woods: {question: trend, file: examples/scheme.csv}\n"
+        "  birds: {question: project, file: examples/petrel.csv, n0: 80}\n"
+    )
+    cli.text("run", "analyses", "--configfile", "two.yaml")
+    woods, birds = (
+        json.loads(Path(f"results/analyses/{name}.json").read_text())["groups"]["all"]
+        for name in ("woods", "birds")
+    )
+    assert woods["annual_change"]["lower"] < -0.057 < woods["annual_change"]["upper"]
+    assert birds["lambda"]["estimate"] == pytest.approx(0.9644, abs=1e-4)
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ from popfate.errors import InputError
 from popfate.io.files import PathLike
 
 CATALOGUE = Path(__file__).parent / "catalogue"
-_MAX_BYTES = 100_000  # far more than any model needs, so a larger file is a mistake
+_MAX_BYTES = 1_000_000  # room for a model at the limits on stages and moves, as --out writes it
 
 
 class _TextLoader(yaml.BaseLoader):

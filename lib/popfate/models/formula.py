@@ -150,7 +150,7 @@ def evaluate(formula: Formula, values: Mapping[str, Any]) -> Array:
 def _computed(part: Formula, values: Mapping[str, Any]) -> Array:
     # As a closure this would be a cycle, and keep large arrays alive.
     if isinstance(part, tuple):
-        return _NUMPY[part[0]](*(_computed(one, values) for one in part[1:]))  # type: ignore[no-any-return]
+        return _NUMPY[part[0]](*(_computed(one, values) for one in part[1:]))
     return np.asarray(values[part] if isinstance(part, str) else part, dtype=float)
 
 

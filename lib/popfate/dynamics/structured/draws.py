@@ -140,7 +140,7 @@ def _fitted(power: int, ends: tuple[float, float], degree: int) -> tuple[float, 
         return -ndtri(np.exp(-(x**power)) / (2 * (1 + centred))) / centred
 
     fitted = np.polynomial.Chebyshev.interpolate(ratio, degree, ends)
-    return tuple(fitted.convert(kind=np.polynomial.Polynomial).coef.tolist())
+    return tuple(map(float, fitted.convert(kind=np.polynomial.Polynomial).coef))
 
 
 _TAIL = 5.0  # one draw in 300 is past this, and no float can be past 36

@@ -47,9 +47,8 @@ for _design, (_own, _) in DESIGNS.items():
         _place = {"design": _design, "target": _target}
         _claim(_name, _design, "programmes", cube="programmes", variable="covers", **_place)
 
-for _design, (_, _own, _) in STRUCTURES.items():
-    for _target, _name in zip(
-        STRUCTURED_TARGETS, (_own, "fecundity", "the next count"), strict=True
-    ):
+for _design, _structure in STRUCTURES.items():
+    _names = (_structure[1], "fecundity", "the next count")
+    for _target, _name in zip(STRUCTURED_TARGETS, _names, strict=True):
         _place = {"design": _design, "target": _target}
         _claim(_name, _design, "structured", cube="structured", variable="covers", **_place)
