@@ -87,7 +87,7 @@ recovery:
   models: {grid: {founders: [4, 2000], surveys: 10, noise: 0.4}, datasets: 2, compared: 1, cells_per_job: 20}
   shapes: {grid: {model: [lag, two_sexes, competition_map], batch: 0}, datasets: 2, cells_per_job: 3}
   programmes: {grid: {batch: 0}, sites: 3, datasets: 2, cells_per_job: 4}
-  structured: {grid: {batch: 0}, datasets: 1}
+  structured: {grid: {batch: 0}, datasets: 2}
 
 forecasting:
   hindcasts: {grid: {part: 0}, parts: 15}

@@ -132,7 +132,7 @@ def test_compiled_rates_are_those_of_the_formula(text, n):
         ("b * n^2", "bb * n^2", "birth uses bb.*Did you mean b"),
         ("sd: 0.4", "sd: -1", "prior of b: its sd"),
         ("high: 30", "high: -1", "prior of A: its high"),
-        ("lognormal", "gamma", "prior of b cannot have 'gamma'"),
+        ("lognormal", "cauchy", "prior of b cannot have 'cauchy'"),
         ("median: 1.5", "median: n", "prior of b uses n"),
         ("d: 0.6", "d: 2 * d", "d is defined in terms of itself"),
         ("  death:", "  birth:", "birth is given twice"),
@@ -142,7 +142,7 @@ def test_compiled_rates_are_those_of_the_formula(text, n):
         ("d * n + c", "d * n / (n - 5)^2 + c", r"death is not finite .*n = 5"),
         ("c: 8e-3", "n: 1", "n is defined twice"),
         ("{n: null}", "{n: [}", "Cannot read the model"),
-        ("{n: null}", "{" + ", ".join(f"n{i}: 1" for i in range(7)) + "}", "from 1 to 6"),
+        ("{n: null}", "{" + ", ".join(f"n{i}: 1" for i in range(2001)) + "}", "from 1 to 2,?000"),
     ],
 )
 def test_a_bad_file_is_refused_by_name(cli, allee, tmp_path, old, new, named):
