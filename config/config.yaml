@@ -368,3 +368,30 @@ monitoring:
       season: [none, seasonal]
     datasets: 20
     cells_per_job: 6
+
+# Our own study of whole communities. config/large_community.yaml scales it up for a cluster.
+community:
+  ciliates:
+    grid: {left_out: [mixtures, temperature]}
+  prior_webs: # each draw simulates 100 jars
+    grid: {batch: {start: 0, stop: 3, count: 4}}
+    draws: 500
+  near_webs:
+    grid: {batch: {start: 0, stop: 3, count: 4}}
+    draws: 500
+  web:
+    grid: {held_out: [jars, LL, LH, HL, HH]}
+    kept: 40
+    cells_per_job: 5
+  calibration:
+    grid: {kept: 40}
+    webs: 400
+  mechanisms:
+    grid: {model: [lottery, forest], sigma: [0.25, 0.5, 1, 1.5]}
+    adult_survival: 0.8
+    sapling_survival: 0.4
+    advantage: 0.05 # of the invader, in log recruitment
+    n0: 1
+    target: 200
+    paths: 20000
+    cells_per_job: 8

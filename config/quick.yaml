@@ -98,3 +98,11 @@ forecasting:
 
 monitoring:
   schemes: {grid: {sites: 3, missing: 0.5, effort: falling}, datasets: 2}
+
+community:
+  ciliates: {grid: {left_out: mixtures}}
+  prior_webs: {grid: {batch: 0}, draws: 60}
+  near_webs: {grid: {batch: 0}, draws: 20}
+  web: {grid: {held_out: jars}, kept: 5}
+  calibration: {webs: 20}
+  mechanisms: {grid: {sigma: 1}, target: 30, paths: 300}

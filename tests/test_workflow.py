@@ -146,7 +146,7 @@ def test_each_study_of_the_report_begins_with_its_question_and_citation(project)
 def test_the_reproduction_leaves_out_our_own_validation(project):
     said = project.snakemake("reproduction", "--dry-run", "--forceall")
     studies = set(re.findall(r"results/(\w+)/claims.csv", said))
-    assert studies == set(STUDIES) - {"recovery", "forecasting", "monitoring"}
+    assert studies == set(STUDIES) - {"recovery", "forecasting", "monitoring", "community"}
     assert REPORT in said
     assert "results/recovery" not in said
 

@@ -13,7 +13,8 @@ rule cells:
         code=lambda w: plan.grid(w).code,
         data=lambda w: [
             f if plan.is_downloaded(f) else local(f) for f in plan.grid(w).files.values()
-        ],
+        ]
+        + [grid.cube for grid in plan.grid(w).after.values()],
     output:
         "results/{study}/cells/{experiment}/{batch}.npz",
     log:
@@ -24,7 +25,7 @@ rule cells:
         "../envs/jobs.yaml"
     params:
         batch=lambda w: plan.grid(w).batches[w.batch],
-        keywords=lambda w: list(plan.grid(w).files),
+        keywords=lambda w: list(plan.grid(w).inputs),
     script:
         "../../scripts/cells.py"
 

@@ -8,6 +8,7 @@ import numpy as np
 from popfate.errors import InputError
 from popfate.fitting.approximate import approximate_posterior
 from popfate.fitting.budget import Budget
+from popfate.fitting.community import CommunityProblem
 from popfate.fitting.correction import Outcome, corrected, uncorrected
 from popfate.fitting.fit import ASKED, Fit
 from popfate.fitting.part import Part
@@ -15,6 +16,7 @@ from popfate.fitting.pilot import pilot_fits
 from popfate.fitting.problem import Problem
 from popfate.fitting.random_effects import PooledProblem
 from popfate.inference.pareto import smoothed
+from popfate.inference.population import climbed, sample_population
 from popfate.inference.posterior import Posterior
 from popfate.progress import progress
 from popfate.tables.contents.counts import Counts
@@ -33,6 +35,9 @@ def fit_models(
     Returns an average for each of `priors`. If none of its models can produce the counts, that is
     an error for the first, and a later one is left out.
     """
+    if any(isinstance(problem, CommunityProblem) for problem in problems):
+        sampled = {problem: _of_community(problem, budget, random) for problem in problems}
+        return [_average(problems, sampled, {}, one) for one in priors]
     affordable = max(budget.draw_rows // problems[0].panel.time.size, budget.least_effective_size)
     budget = replace(budget, effective_size=int(min(budget.effective_size, affordable)))
     pilots, refused = pilot_fits(problems, budget, random)
@@ -68,6 +73,20 @@ def fit_models(
     if not fitted & priors[0].keys():
         raise InputError(next(why for name, why in refused.items() if name in priors[0]))
     return [_average(problems, outcomes, refused, one) for one in priors if fitted & one.keys()]
+
+
+def _of_community(problem: Problem, budget: Budget, random: np.random.Generator) -> Outcome:
+    assert isinstance(problem, CommunityProblem)
+    progress(f"Fitting model {problem.model.name}", 0.0)
+    peak = climbed(problem.density, problem.scores, np.zeros(len(problem.space.names)))
+    if not np.isfinite(problem.density(peak[0][None, None])).all():
+        raise InputError(f"Model {problem.model.name} gives these counts no probability.")
+    steps = np.clip(budget.community_work / budget.chains / problem.work, *budget.community_steps)
+    posterior = sample_population(
+        problem.density, *peak, chains=budget.chains, most_steps=int(steps), random=random
+    )
+    why = ASKED if budget.likelihood == "filter" else "with so many parameters that takes too long"
+    return uncorrected(problem, posterior, why, random)
 
 
 def _average(

@@ -60,6 +60,12 @@ class Budget:
     unusable: int = 10  # effective draws, too few to stand for a posterior
     never_seen: float = 20  # log units lost by a model none of whose particles got through
 
+    # A community, whose parameters are too many for importance sampling.
+    many_parameters: int = 16
+    chains: int = 512  # each gives one draw
+    community_work: float = 7e8  # draws times rows times species squared: about two minutes
+    community_steps: tuple[int, int] = (12, 200)  # the fewest and the most
+
     # Draws of the present sizes, where there is no correction to give them.
     present_sizes: int = 300_000  # over all series, which keeps them to a few MB
     present_rows: int = 2_000_000  # draws times rows filtered for them: a fraction of a second

@@ -15,6 +15,7 @@ from popfate.errors import InputError
 from popfate.filters.moment import AFTER
 from popfate.filters.structured_moments import sizes_at_rows, square_root
 from popfate.fitting.budget import Budget
+from popfate.fitting.community import CommunityProblem
 from popfate.fitting.problem import Problem
 from popfate.fitting.sizes import draw_hidden, draw_sizes
 from popfate.fitting.unbiased import Unbiased, choose
@@ -71,7 +72,8 @@ def uncorrected(
 def _states(problem: Problem, points: Array, each: int, random: np.random.Generator) -> Array:
     """Draw so many states at the last rows for each point, from the moment filter's trace."""
     panel, process, last = problem.panel, problem.process, problem.panel.rows[1:] - 1
-    if problem.model.structured:  # its stages are often seen only together, so are drawn together
+    # Stages are often seen only together, and so are drawn together.
+    if problem.model.structured and not isinstance(problem, CommunityProblem):
         centres, spreads = sizes_at_rows(process, panel, problem.values(points), last)
         z = random.standard_normal((*centres.shape, each))
         logs = np.moveaxis(np.nan_to_num(centres)[..., None] + square_root(spreads) @ z, -1, 1)

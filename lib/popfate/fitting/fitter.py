@@ -9,6 +9,7 @@ import numpy as np
 from popfate.errors import InputError, require_choice, require_whole
 from popfate.fitting.averaging import fit_models
 from popfate.fitting.budget import Budget
+from popfate.fitting.community import CommunityProblem, is_community
 from popfate.fitting.fit import Fit
 from popfate.fitting.problem import Problem
 from popfate.fitting.random_effects import pooled
@@ -82,16 +83,20 @@ class Fitter:
         budget: Budget,
         space: Callable[[Model], Space] | None = None,
     ) -> list[Problem]:
-        problems = []
+        options = self.options._replace(likelihood=budget.likelihood)
+        models, problems = [specify(model, counts, options) for model in models], []
+        usual = budget.likelihood in ("auto", "filter") and budget.sampler == "auto"
+        many = all(len(one.priors) >= budget.many_parameters for one in models)
+        split = usual and many and self.pool != "partial" and all(map(is_community, models))
         for model in models:
-            model = specify(model, counts, self.options._replace(likelihood=budget.likelihood))
-            problems.append(screened(Problem(model, counts, space(model) if space else None)))
+            kind = CommunityProblem if split else Problem
+            problems.append(screened(kind(model, counts, space(model) if space else None)))
             if budget.likelihood == "exact" and not problems[-1].has_master_equation:
                 raise InputError(
                     "--likelihood exact needs whole counts, and a model of events with no "
                     "environmental noise, t, sites or catastrophes. Use --likelihood particle."
                 )
-        return self._with_pooling(problems, budget)
+        return problems if split else self._with_pooling(problems, budget)
 
     def settings(self, fit: Fit) -> dict[str, Any]:
         return {

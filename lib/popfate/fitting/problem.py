@@ -25,7 +25,7 @@ from popfate.tables.contents.counts import Counts, Search
 # A density this far below the smallest one measured is as good as none.
 _NEGLIGIBLE = 1e-6
 _RAREST_STAGE = 0.05  # of an even share: no first size is expected to be less
-_MOST_FITTED, _MOST_FREE = 60, 40  # past these, a fit would take hours
+_MOST_FITTED = 60  # compartments; past this, or `most_free`, a fit would take hours
 _CALENDAR = (1000, 3000)  # times in this range, in years, are dates and not ages
 
 
@@ -35,15 +35,17 @@ class Problem:
     If sizes are not `process.whole`, they are densities: their unit is free, and none dies out.
     """
 
+    most_free = 40
+
     def __init__(self, model: Model, counts: Counts, space: Space | None = None) -> None:
         self.model, self.counts, self.layout = model, counts, layout_of(model)
         self.space = space or ModelSpace(model, counts.scales | model.scales)
         if model.structured and (
-            len(model.species) > _MOST_FITTED or len(model.priors) > _MOST_FREE
+            len(model.species) > _MOST_FITTED or len(model.priors) > self.most_free
         ):
             raise InputError(
                 f"Model {model.name}: a fit takes up to {_MOST_FITTED} stages over all sites, and "
-                f"{_MOST_FREE} free parameters. `popfate project` takes more."
+                f"{self.most_free} free parameters. `popfate project` takes more."
             )
         self.families = [family_named(one.family or counts.observation) for one in model.observed]
         whole = model.individuals or any(family.whole for family in self.families)

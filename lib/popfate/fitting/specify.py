@@ -182,35 +182,42 @@ def _for_releases(model: Model, counts: Counts, options: Options) -> dict[str, A
 
 
 def effect_names(model: Model, counts: Counts) -> dict[str, tuple[Driver, str]]:
-    """Name each covariate's effect, and give it with the species that it acts on."""
+    """Name each covariate's effect, and give it with the species or the term that it acts on."""
     effects: dict[str, tuple[Driver, str]] = {}
     for driver in (one for one in counts.drivers if one.is_covariate):
-        for species in model.species:
-            whose = f" on {species}" if len(model.species) > 1 else ""
+        targets = model.adapt.covariates_multiply or tuple(model.species)
+        for species in targets:
+            whose = f" on {species}" if len(targets) > 1 else ""
             name = re.sub(r"[^A-Za-z0-9]+", "_", f"effect of {driver.label}{whose}").strip("_")
             effects[f"{name}_{len(effects)}" if name in effects else name] = driver, species
     return effects
 
 
 def _with_covariates(model: Model, counts: Counts) -> Model:
-    """Each adds to growth per head, from zero at its mean."""
-    priors, sums = {}, dict.fromkeys(model.species, "0")
-    [(kind, prior)] = catalogue_part("additions")["covariate_effect"].items()
+    """Each adds to growth per head, or to the logs of the model's terms, from zero at its mean."""
+    terms = model.adapt.covariates_multiply
+    priors, sums = {}, dict.fromkeys(terms or model.species, "0")
+    usual, spread, unit = ("factor", "sd", "") if terms else ("effect", "scale", " / gap")
+    [(kind, prior)] = catalogue_part("additions")[f"covariate_{usual}"].items()
     for name, (driver, species) in effect_names(model, counts).items():
         if driver.name not in model.columns:
             values = counts.conditions[driver.name]
-            scale = float(prior["scale"]) / (float(values.std(ddof=0)) or 1)
-            priors[name] = {kind: prior | {"scale": f"{scale!r} / gap"}}
+            scale = float(prior[spread]) / (float(values.std(ddof=0)) or 1)
+            priors[name] = {kind: prior | {spread: f"{scale!r}{unit}"}}
             sums[species] += f" + {name} * ({driver.name} - ({float(values.mean())!r}))"
     if not priors:
         return model
-    if model.staged or model.sites:
+    if (model.staged or model.sites) and not terms:
         raise InputError(
             "--covariate cannot tell which rate of a life cycle it changes. Use the column's name "
             "in that rate, with a parameter for its effect."
         )
     headers = list(dict.fromkeys(one.header for one in counts.drivers if one.is_covariate))
     model = Model({**model.source, "covariates": headers}, model.name)
+    if terms:
+        written = model.source["terms"]
+        scaled = {term: f"({written[term]}) * exp({total})" for term, total in sums.items()}
+        return model.extended(parameters=priors, terms=scaled)
     if term := model.growth_term:
         [total] = sums.values()
         return model.extended(

@@ -53,6 +53,11 @@ class Grid:
     section: Experiment
     settings: Settings
     files: dict[str, str]  # by the keyword that the cell function takes each as
+    after: dict[str, "Grid"] = field(default_factory=dict)  # so too, those whose cubes it takes
+
+    @property
+    def inputs(self) -> dict[str, str]:
+        return self.files | {keyword: grid.cube for keyword, grid in self.after.items()}
 
     @property
     def cube(self) -> str:
@@ -76,8 +81,11 @@ class Grid:
             ),
             "seed": self.settings.seed,
             "experiment": f"{self.study}/{self.name}",
-            "settings": self.section.model_dump(exclude={"grid", "cells_per_job"}) | self.files,
+            "settings": self.section.model_dump(exclude={"grid", "cells_per_job"}) | self.inputs,
         }
+        if self.after:
+            earlier = [list(grid.batches) for grid in self.after.values()]
+            shared["contents"] = digest([shared["contents"], earlier])
         jobs = (shared | {"cells": cells[i : i + size]} for i in range(0, len(cells), size))
         return {digest(job)[:16]: job for job in jobs}
 
@@ -116,29 +124,42 @@ class Study:
     tables: list[str] = field(default_factory=list)
 
     def experiment(
-        self, name: str, cell: str, *, data: str = "simulated", files: dict[str, str] | None = None
+        self,
+        name: str,
+        cell: str,
+        *,
+        data: str = "simulated",
+        files: dict[str, str] | None = None,
+        after: Sequence[str] = (),
     ) -> None:
-        """`name` is a key of the study's config, and `cell` a `module:function` of its package."""
+        """`name` is a key of the study's config, and `cell` a `module:function` of its package.
+
+        The cell gets the cube of each experiment in `after`, as a path under that one's name.
+        """
+        earlier = {one: self.grids[one] for one in after}
         section = getattr(getattr(self.settings, self.name), name)
         function = f"popfate.studies.{self.name}.{cell}"
         self.grids[name] = Grid(
-            self.name, name, function, data, section, self.settings, files or {}
+            self.name, name, function, data, section, self.settings, files or {}, earlier
         )
 
-    def published(self, name: str, cell: str, *, credit: str, **files: str) -> None:
+    def published(
+        self, name: str, cell: str, *, credit: str, after: Sequence[str] = (), **files: str
+    ) -> None:
         """An experiment on public data. Without them, its cell gets no files and must simulate."""
         source = self.settings.published_data
         lacking = source != "download" and not all(
             Path(source, f).is_file() for f in files.values()
         )
         if source == "none" or lacking:
-            self.experiment(name, cell)
+            self.experiment(name, cell, after=after)
         else:
             folder = DOWNLOADS if source == "download" else source
             self.experiment(
                 name,
                 cell,
                 data=credit,
+                after=after,
                 files={key: f"{folder}/{file}" for key, file in files.items()},
             )
 

@@ -24,6 +24,7 @@ class Adapt(NamedTuple):
     future_noise: tuple[str, float] | None  # a parameter, and the log-sd of its change
     steps_per_gap: int
     quick_forecast: bool
+    covariates_multiply: tuple[str, ...]  # terms
 
 
 def read_adapt(section: Any, parameters: Mapping[str, Any], terms: Mapping[str, Any]) -> Adapt:
@@ -55,6 +56,10 @@ def read_adapt(section: Any, parameters: Mapping[str, Any], terms: Mapping[str, 
         future_noise,
         require_whole("adapt: steps_per_gap", steps, at_most=100),
         truth(section.get("quick_forecast"), "adapt: quick_forecast"),
+        tuple(
+            named(term, "adapt: covariates_multiply", terms, "term")
+            for term in listed(section.get("covariates_multiply"), "adapt: covariates_multiply")
+        ),
     )
 
 

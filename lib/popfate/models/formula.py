@@ -22,12 +22,24 @@ FUNCTIONS = ("exp", "log", "sqrt", "sin", "cos", "min", "max")
 _OPERATORS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "^"}
 _ALLOWED = f"A formula has only numbers, names, + - * / ^, and {', '.join(FUNCTIONS)}."
 
-# Nothing times anything is nothing, so that n * log(K / n) and n / (n + m) hold at zero.
+
+def _product(a: Array, b: Array) -> Array:
+    """Nothing times anything is nothing, so that n * log(K / n) holds at zero."""
+    plain = a * b
+    return np.where((a == 0) | (b == 0), 0.0, plain) if np.isnan(plain).any() else plain
+
+
+def _quotient(a: Array, b: Array) -> Array:
+    """So too is nothing over anything, as in n / (n + m)."""
+    plain = np.divide(a, b)
+    return np.where(a == 0, 0.0, plain) if np.isnan(plain).any() else plain
+
+
 _NUMPY: dict[str, Callable[..., Any]] = {
     "+": np.add,
     "-": np.subtract,
-    "*": lambda a, b: np.where((a == 0) | (b == 0), 0.0, a * b),
-    "/": lambda a, b: np.where(a == 0, 0.0, np.divide(a, b)),
+    "*": _product,
+    "/": _quotient,
     "^": np.power,
     "min": np.minimum,
     "max": np.maximum,

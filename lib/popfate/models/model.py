@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from copy import copy
 from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
@@ -239,13 +240,32 @@ class Model:
                 raise InputError(
                     f"at site {site}, {str(error).removeprefix(f'Model {self.name}: ')}"
                 ) from None
-        for name in [n for n in vars(self) if isinstance(getattr(Model, n, None), cached_property)]:
-            delattr(self, name)
+        self._forget()
         self.site_model = models[self.sites[0]]
         vars(self).update(over_sites(self.source, models, SPECIAL))
         listed_names = {name for one in sites.values() for name in one}
         for name in listed_names.intersection([*self.columns, *self.survey_columns]):
             raise InputError(f"Some sites have no {name}. Give it to each, or under parameters.")
+
+    def _forget(self) -> None:
+        for name in [n for n in vars(self) if isinstance(getattr(Model, n, None), cached_property)]:
+            delattr(self, name)
+
+    def among(self, present: Sequence[str]) -> "Model | None":
+        """Reduce a model of counted species to these, for a filter. None if others could appear."""
+        absent, events = [name for name in self.species if name not in present], {}
+        for name, event in self.events.items():
+            rate = with_zeros(event.rate, absent)
+            if not event.change.keys() & set(absent):
+                events[name] = event._replace(rate=rate)
+            elif rate != 0 and min(event.change.get(one, 0) for one in absent) >= 0:
+                return None
+        part = copy(self)
+        part._forget()
+        part.species = {name: self.species[name] for name in present}
+        part.stages, part.events, part.total = list(present), events, ()
+        part.observed = [one for one in self.observed if one.species[0] in present]
+        return part
 
     def _check_structure(self) -> None:
         if not self.structured:

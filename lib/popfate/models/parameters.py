@@ -17,10 +17,11 @@ PRIORS = {
     "beta": ("mean", "sd"),
     "gamma": ("mean", "sd"),
 }
+MOST_COMPETITORS = 12  # their interactions are then 132 parameters
 # What priors may know of the counts.
 SCALES = (
     *("gap", "short_gap", "span", "began", "largest", "typical", "low"),
-    *("largest_1", "largest_2", "start_1", "start_2"),
+    *(f"{scale}_{i + 1}" for scale in ("largest", "start") for i in range(MOST_COMPETITORS)),
 )
 
 

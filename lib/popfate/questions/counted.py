@@ -11,12 +11,15 @@ from popfate.fitting.ensemble import persists
 from popfate.fitting.fit import Fit
 from popfate.fitting.fitter import Fitter
 from popfate.models.candidates import candidates
+from popfate.models.competitors import competitors
 from popfate.models.files import built_in_names
 from popfate.models.model import Model
 from popfate.models.sections import suggestion
 from popfate.questions.result import described
 from popfate.smoothing.seasons import with_season
 from popfate.tables.contents.counts import Counts
+from popfate.tables.contents.species import species_in
+from popfate.tables.layouts.read import Source, read_table
 
 OneModel: TypeAlias = str | Path | Model
 Models: TypeAlias = OneModel | Sequence[OneModel] | None
@@ -25,6 +28,24 @@ Models: TypeAlias = OneModel | Sequence[OneModel] | None
 def is_file(model: Any) -> bool:
     """As opposed to the name of a built-in model."""
     return isinstance(model, Path) or (isinstance(model, str) and any(c in model for c in "./\\"))
+
+
+def for_table(
+    given: Models,
+    fix: Mapping[str, float] | None,
+    data: Source,
+    reading: Mapping[str, Any],
+    covariates: Sequence[str] | str | None = None,
+) -> list[Model]:
+    """Choose the models. `competition` takes as many species as the table has."""
+    listed = [given] if isinstance(given, OneModel) else list(given or ())
+    pair = Model.named("competition")
+    if len(listed) == 1 and not is_file(listed[0]) and _one(listed[0]).source == pair.source:
+        names = species_in(read_table(data, **reading))
+        others = [covariates] if isinstance(covariates, str) else covariates or ()
+        names = [name for name in names if name not in others]
+        given = competitors(names) if len(names) > len(pair.species) else given
+    return chosen_models(given, fix)
 
 
 def chosen_models(given: Models, fix: Mapping[str, float] | None) -> list[Model]:

@@ -19,7 +19,10 @@ _WORDS = {
 def differences(fit: Fit) -> dict[str, Any]:
     model = fit.best.problem.model
     effects = {
-        driver.label + f" on {species}" * (len(model.species) > 1): fit.estimate(name)
+        driver.label
+        + f" on {species}" * (len(model.species) > 1 or species not in model.species): fit.estimate(
+            name
+        )
         for name, (driver, species) in effect_names(model, fit.counts).items()
     }
     return {"effects": effects, "pooling": _pooling(fit)}
@@ -47,9 +50,9 @@ def _pooling(fit: Fit) -> dict[str, Any] | None:
 
 
 def difference_lines(fit: Fit, answers: dict[str, Any]) -> list[str]:
-    lines = [
-        f"Effects on growth per {fit.counts.unit}, of one unit or against the first level:"
-    ] * bool(answers["effects"])
+    logs = fit.best.problem.model.adapt.covariates_multiply
+    on = "the log of each term" if logs else f"growth per {fit.counts.unit}"
+    lines = [f"Effects on {on}, of one unit or against the first level:"] * bool(answers["effects"])
     lines += [f"  {label}: {described(effect)}" for label, effect in answers["effects"].items()]
     if pooling := answers["pooling"]:
         lines.append(

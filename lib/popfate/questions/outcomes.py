@@ -11,6 +11,7 @@ from popfate.fitting.part import Part
 from popfate.inference.posterior import summary_of
 from popfate.models.formula import evaluate
 from popfate.models.model import Model
+from popfate.questions.coexistence import competition_lines
 from popfate.questions.result import chance, described
 
 OUTCOMES = ("coexistence", "first_wins", "second_wins", "founder_control", "neither_persists")
@@ -80,7 +81,7 @@ def invasion_rates(model: Model, values: Mapping[str, Array], sizes: Array) -> t
 
 def outcome_lines(fit: Fit, answers: Mapping[str, Any]) -> list[str]:
     if "outcomes" not in answers:
-        return []
+        return competition_lines(fit, answers)
     first, second = fit.species
     words = (
         "they coexist",

@@ -1,6 +1,8 @@
 """What do these counts say about this model, or about which of several is right?"""
 
+import re
 from collections.abc import Mapping, Sequence
+from copy import deepcopy
 from typing import Any
 
 import numpy as np
@@ -9,11 +11,13 @@ import xarray as xr
 from popfate.arrays import Array
 from popfate.fitting.adjusted import method_names, season_names
 from popfate.fitting.budget import Budget
+from popfate.fitting.community import CommunityProblem
 from popfate.fitting.fit import Fit
 from popfate.fitting.fitter import Fitter
 from popfate.fitting.specify import SPREADS, effect_names
 from popfate.questions.adjustments import adjustment_lines, adjustments, season_cube
-from popfate.questions.counted import Models, by_default, chosen_models, programme_notes, seasonal
+from popfate.questions.coexistence import competition
+from popfate.questions.counted import Models, by_default, for_table, programme_notes, seasonal
 from popfate.questions.differences import difference_lines, differences
 from popfate.questions.outcomes import outcome_lines, outcomes
 from popfate.questions.result import Result, chance, described
@@ -64,7 +68,8 @@ def fit(
         seed: Of the random draws.
         **reading: How to read the table. See `check` and docs/input.md.
     """
-    budget, models = (Budget(likelihood=likelihood, sampler=sampler), chosen_models(model, fix))
+    budget = Budget(likelihood=likelihood, sampler=sampler)
+    models = for_table(model, fix, data, reading, covariates)
     fitter = Fitter.of(
         budget.checked(),
         seed,
@@ -126,6 +131,8 @@ def fit_answers(fitted: Fit, random: np.random.Generator) -> dict[str, Any]:
         **_season_and_methods(fitted, random),
         **differences(fitted),
         **outcomes(fitted, random),
+        # A copy of the generator leaves the other answers as they would be without this one.
+        **competition(fitted, deepcopy(random)),
         "sampling": fitted.sampling,
     }
 
@@ -154,6 +161,8 @@ def _parameter_lines(fitted: Fit) -> list[str]:
     lines = [f"Parameters, with rates per {fitted.counts.unit}:"] if fitted.names else []
     apart = {*SPREADS, *effect_names(fitted.best.problem.model, fitted.counts)}
     apart |= {*season_names(fitted.counts), *method_names(fitted.counts)}
+    if isinstance(fitted.best.problem, CommunityProblem):  # those of pairs are shown as a table
+        apart |= {name for name in fitted.names if re.search(r"_\d+_\d+$", name)}
     for name in (name for name in fitted.names if name not in apart):
         having = [part for part in fitted.parts if name in part.values]
         if (weight := sum(part.weight for part in having)) > 0.05:

@@ -15,7 +15,7 @@ from popfate.questions.adjustments import adjustment_lines, season_cube
 from popfate.questions.counted import (
     Models,
     by_default,
-    chosen_models,
+    for_table,
     programme_notes,
     seasonal,
     zero_warning,
@@ -103,7 +103,7 @@ def forecast(
         require_number("--threshold", threshold, above=0)
     if hindcast is not None:
         require_whole("--hindcast", hindcast, at_least=1)
-    models = chosen_models(model, fix)
+    models = for_table(model, fix, data, reading, covariates)
     # Someone who writes a model wants its posterior too.
     budget = Budget() if model and not all(one.adapt.quick_forecast for one in models) else _QUICK
     budget = replace(budget, likelihood=likelihood, sampler=sampler)

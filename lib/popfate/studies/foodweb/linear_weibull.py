@@ -46,11 +46,15 @@ def _climb(lower: Array, upper: Array, columns: Array, weights: Array, starts: A
 
 
 def fit_linear(
-    lower: Array, upper: Array, covariates: list[Array], fold: Array
+    lower: Array, upper: Array, covariates: list[Array], fold: Array, start_from: int | None = None
 ) -> tuple[Array, Array]:
-    """Each jar's log scale and shape: fitted to all jars, then without each fold in turn."""
+    """Each jar's log scale and shape: fitted to all jars, then without each fold in turn.
+
+    The first fit, from which the others start, can be to the one fold `start_from`.
+    """
     columns = np.column_stack([np.ones(lower.size), *covariates])
-    peaks = _climb(lower, upper, columns, np.ones((_STARTS, lower.size)), _starts(columns))
+    first = np.ones(lower.size) if start_from is None else 1.0 * (fold == start_from)
+    peaks = _climb(lower, upper, columns, np.tile(first, (_STARTS, 1)), _starts(columns))
     best = peaks.point[peaks.value.argmax()]
     kept = fold != np.unique(fold)[:, None]
     refits = _climb(lower, upper, columns, kept, np.tile(best, (len(kept), 1)))

@@ -12,6 +12,7 @@ import xarray as xr
 
 from popfate.arrays import Array
 from popfate.errors import InputError, require_number
+from popfate.models.parameters import MOST_COMPETITORS
 from popfate.observations.family import Observation
 from popfate.observations.season import Season
 from popfate.observations.surveys import Surveys
@@ -183,7 +184,7 @@ class Counts:
         gap = float(min(gaps[longer], gaps[int(0.9 * gaps.size)]))
         first = float(self._starts.min())
         by_species = {}
-        for i in range(2):
+        for i in range(min(max(len(self.kinds), 2), MOST_COMPETITORS)):
             own = np.flatnonzero((self.channel == i) & (sizes > 0))
             starts = own[np.unique(self.surveys.series[own], return_index=True)[1]]
             by_species[f"largest_{i + 1}"] = float(sizes[own].max(initial=seen.min()))

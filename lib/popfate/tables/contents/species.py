@@ -38,15 +38,26 @@ def with_species(table: Table, model: Model | None) -> tuple[Table, list[str]]:
         return table, given or own
     headers = {name: found for name in given or own if (found := _column_of(table, name))}
     if own == _ANY and not given and not headers:
-        spare = [c for c in table.cells if table.mostly_numbers(c) and not is_usual(c)]
-        spare = [
-            c for c in spare if c not in table.candidates("time") and table.cells[c].nunique() > 1
-        ]
+        spare = _spare_columns(table)
         headers = {c: c for c in spare} if len(spare) == 2 else {}
         own = list(headers) or own
     if headers:
         table = melt(table, list(headers.values()), "species", list(headers), "count")
     return table, given or own
+
+
+def species_in(table: Table) -> list[str]:
+    """Name the species: as given, or in their column, or else by the columns that have no role."""
+    if table.options.species:
+        return list(table.options.species)
+    if column := table.find("species"):
+        return list(dict.fromkeys(map(str, table.labels(column)[~table.missing(column)])))
+    return [] if "count" in table.options.columns else _spare_columns(table)
+
+
+def _spare_columns(table: Table) -> list[str]:
+    spare = [c for c in table.cells if table.mostly_numbers(c) and not is_usual(c)]
+    return [c for c in spare if c not in table.candidates("time") and table.cells[c].nunique() > 1]
 
 
 def _with_entries(table: Table, model: Model, names: list[str]) -> Table:

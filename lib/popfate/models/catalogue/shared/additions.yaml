@@ -16,3 +16,5 @@ shared_sd: {lognormal: {median: 0.15 / sqrt(gap), sd: 1.2}}
 covariate_effect: {johnson: {median: 0, scale: 0.15, tails: 1.2}}
 # With --open, where no model has immigrants: a few in a gap, and fewer than there are residents.
 immigration: {lognormal: {median: "min(2, typical / 4) / gap", sd: 1}}
+# Of one sd of a covariate, on the log of a term: a rate or a capacity seldom doubles in that.
+covariate_factor: {normal: {mean: 0, sd: 0.35}}
