@@ -63,7 +63,7 @@ class Budget:
     # A community, whose parameters are too many for importance sampling.
     many_parameters: int = 16
     chains: int = 512  # each gives one draw
-    community_work: float = 7e8  # draws times rows times species squared: about two minutes
+    community_work: float = 1.4e9  # draws times rows times species squared: about two minutes
     community_steps: tuple[int, int] = (12, 200)  # the fewest and the most
 
     # Draws of the present sizes, where there is no correction to give them.

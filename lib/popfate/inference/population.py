@@ -21,7 +21,8 @@ _JUMPS, _JUMPED = np.array([-2, -1, 1, 2]), 3  # first moves of single parameter
 _MOST_CLIMBS, _LONGEST, _SETTLED = 60, 1.0, 0.1  # steps; in the prior's sds; a gain in log density
 _ACCEPTED = 0.3  # the share of steps that the chains are tuned to take
 _FORGOTTEN = 0.3  # a correlation with the chains' earlier places, below which these count no more
-_DRIFT = 0.5  # of the log density's mean in that time, in its sds, below which they have settled
+_FEWEST_STEPS = 10  # since a cloud that is too narrow forgets at once, but spreads slowly
+_DRIFT = 2.5  # over the run's second half, in standard errors, below which the cloud has settled
 _PRIOR_DRAWS = 2  # for each parameter: the weight of the last covariance in the next
 
 
@@ -56,13 +57,13 @@ def sample_population(
     most_steps: int,
     random: np.random.Generator,
 ) -> Posterior:
-    """Return the last places of chains that have forgotten their past while their level held."""
+    """Return the last places of chains that have forgotten their past and no longer drift."""
     size, half = centre.size, chains // 2
     points = centre + random.standard_normal((2, half, size)) @ np.linalg.cholesky(covariance).T
     logs = evaluate(log_density, points.reshape(1, -1, size), _ONLY).reshape(2, half)
     if (lost := np.isinf(logs)).any():
         points[lost], logs[lost] = centre, evaluate(log_density, centre[None, None], _ONLY)[0, 0]
-    length, anchor, level, memory, settled = 0.5, points.copy(), -np.inf, 1.0, False
+    length, anchor, renewals, memory, settled, history = 0.5, points.copy(), 0, 1.0, False, []
     for step in range(most_steps):
         progress("Sampling", step / most_steps)
         for own in range(2):
@@ -77,18 +78,27 @@ def sample_population(
             points[own, taken], logs[own, taken] = proposed[taken], tried[taken]
             length = min(length * np.exp(taken.mean() - _ACCEPTED), 1.0)
         if (memory := _correlation(anchor, points)) < _FORGOTTEN:
-            if settled := bool(abs(logs.mean() - level) < _DRIFT * logs.std()):
-                break
-            anchor, level = points.copy(), logs.mean()
+            anchor, renewals = points.copy(), renewals + 1
+        history.append(np.array([points.mean(axis=(0, 1)), points.std(axis=(0, 1))]))
+        is_due = step >= _FEWEST_STEPS and renewals > 1
+        if settled := is_due and _holds_still(history[step // 2], history[step], 2 * half):
+            break
     problem = "" if settled else f"its chains had not settled after {most_steps} steps"
     return Posterior(
         points.reshape(-1, size),
         np.full(2 * half, 0.5 / half),
-        2 * half * (1.0 if level > -np.inf else 1 - memory**2),
+        2 * half * (1.0 if renewals else 1 - memory**2),
         "population",
         problem,
         _log_evidence(points[0], logs[0], *_normal_law(points[1], covariance)),
     )
+
+
+def _holds_still(before: Array, after: Array, chains: int) -> bool:
+    """Compare the means and the sds of two steps."""
+    shift = np.sqrt(np.mean(((after[0] - before[0]) / after[1]) ** 2) * chains / 2)
+    widening = np.log(after[1] / before[1]).mean() * np.sqrt(chains)
+    return bool(shift < _DRIFT and abs(widening) < _DRIFT / 2)
 
 
 def _normal_law(points: Array, earlier: Array) -> tuple[Array, Array]:

@@ -29,7 +29,8 @@ for _left_out, _jars in (("mixtures", "richer mixtures"), ("temperature", "a war
 
 for _held_out, _jars in (("jars", "jars"), (list(TREATMENTS), "treatments")):
     for _rival, _words in (
-        ("Weibull, environment", "the thesis's Weibull model"),
+        ("Weibull, species", "a Weibull law for each species"),
+        ("Weibull, environment", "Weibull laws that depend on the environment"),
         ("one law for all", "one law for all species"),
     ):
         _text = f"The food web predicts held-out {_jars} better than {_words}"

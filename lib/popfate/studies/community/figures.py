@@ -86,7 +86,7 @@ def removals(web: xr.Dataset) -> Figure:
     for ax, predator in zip(axes, web.removed.values, strict=True):
         _intervals(ax, web.change.isel(held_out=0).sel(removed=predator), "species")
         ax.set_title(f"Without {predator}", loc="left")
-        ax.set_xlabel("Change in last week seen")
+        ax.set_xlabel("Simulated change (weeks)")
     letter(axes)
     return figure
 

@@ -9,7 +9,7 @@ from popfate.errors import InputError
 from popfate.models.model import Model
 from popfate.models.sections import suggestion
 from popfate.tables.contents.for_models import as_name, header_for
-from popfate.tables.files.names import is_usual, words
+from popfate.tables.files.names import SUMMARY_WORDS, folded, is_usual, words
 from popfate.tables.layouts.table import Table
 from popfate.tables.layouts.wide import melt
 
@@ -26,6 +26,7 @@ def with_species(table: Table, model: Model | None) -> tuple[Table, list[str]]:
     )
     if given and len(given) != len(own):
         raise InputError(f"Give --species once for each of the model's: {', '.join(own)}.")
+    table = _with_species_column(table) if len(own) > 1 else table
     if model and model.declares_observe:
         return _with_entries(table, model, given or own), given or own
     if len(own) == 1:
@@ -50,13 +51,23 @@ def species_in(table: Table) -> list[str]:
     """Name the species: as given, or in their column, or else by the columns that have no role."""
     if table.options.species:
         return list(table.options.species)
-    if column := table.find("species"):
+    if column := (table := _with_species_column(table)).find("species"):
         return list(dict.fromkeys(map(str, table.labels(column)[~table.missing(column)])))
-    return [] if "count" in table.options.columns else _spare_columns(table)
+    is_long = any(folded(header) not in SUMMARY_WORDS for header in table.candidates("count"))
+    return [] if is_long else _spare_columns(table)
+
+
+def _with_species_column(table: Table) -> Table:
+    """Where there must be several species, a header such as "Species code" will do."""
+    if table.candidates("species"):
+        return table
+    found = [c for c in table.cells if "species" in words(c) and not table.mostly_numbers(c)]
+    return table.told(columns={"species": found[0]}) if len(found) == 1 else table
 
 
 def _spare_columns(table: Table) -> list[str]:
     spare = [c for c in table.cells if table.mostly_numbers(c) and not is_usual(c)]
+    spare = [c for c in spare if not c.startswith("unnamed column")]
     return [c for c in spare if c not in table.candidates("time") and table.cells[c].nunique() > 1]
 
 
