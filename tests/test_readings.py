@@ -209,7 +209,7 @@ def test_r_objects(tmp_path):
     assert popfate.check(tmp_path / "t.rda").table["count"] == [3, 4]
     convert = r_data._CLASSES
     assert (
-        str(convert["POSIXct"](np.array([1709204400.0]), {"tzone": ["Pacific/Auckland"]})[0])[:16]
+        str(r_data._date_times(np.array([1709204400.0]), {"tzone": ["Pacific/Auckland"]})[0])[:16]
         == "2024-03-01T00:00"
     )
     assert convert["integer64"](np.array([5, -(2**63)]).view(float), {}).tolist() == ["5", ""]
@@ -258,6 +258,55 @@ def random_layout(counts, random):
         if layout == "long" and random.random() < 0.3
         else table
     )
+
+
+def random_special(counts, random):
+    """Return a file in one of the less usual layouts, and the times that it stands for."""
+    sites, steps = np.indices(counts.shape).reshape(2, -1)
+    rows = pd.DataFrame({"site": sites + 1, "step": steps, "count": counts.ravel()})
+    kind = random.choice(["weeks", "months", "records", "visits", "trim", "grids", "ranges"])
+    if kind in ("weeks", "months"):
+        first, length = (
+            random.integers(6, 12) + 40 * (kind == "weeks"),
+            52 if kind == "weeks" else 12,
+        )
+        years, parts = np.divmod(first + steps, length)
+        rows["step"] = 100 * (2021 + years) + parts + 1
+        return rows.rename(columns={"step": random.choice(["time", kind[:-1]])}).to_csv(
+            index=False
+        ), 0
+    if kind == "records":
+        rows["step"] = [f"2020-05-{step + 1:02}" + random.choice(["", "/28"]) for step in steps]
+        names = ["locality", "eventDate", random.choice(["individualCount", "organismQuantity"])]
+        return rows.set_axis(names, axis=1).assign(
+            kind=random.choice(list("HTN"), len(rows))
+        ).to_csv(index=False, sep="\t"), 0
+    if kind == "visits":
+        headers = [f"X{2001 + step}.1.count" for step in range(counts.shape[1])]
+        return pd.DataFrame(counts, pd.Index(SITES, name="site"), headers).to_csv(), 2001
+    if kind == "grids":
+        grids = (
+            f"Time (h),{t}\n,1,2,3,4\nA,{','.join(map(str, one))}\nB,,,,\n"
+            for t, one in enumerate(counts.T)
+        )
+        return "".join(grids), 0
+    rows["step"] += 2001
+    if kind == "trim":
+        return rows.to_csv(index=False, header=False, sep=" "), 2001
+    rows["count"] = [f"{n - 3}-{n + 3}" if random.random() < 0.3 else n for n in rows["count"]]
+    return rows.to_csv(index=False), 2001
+
+
+def test_random_special_layouts_give_the_same_counts(tmp_path):
+    random = np.random.default_rng(1)
+    for _ in range(40):
+        counts = random.poisson(np.outer([30, 50, 80, 120], 1.1 ** np.arange(7)))
+        text, first = random_special(counts, random)
+        (path := tmp_path / "t.txt").write_text(text)
+        found = pd.DataFrame(popfate.check(path).table)
+        read = found.pivot(index="series", columns="time", values="count")
+        assert sorted(read.to_numpy().tolist()) == sorted(counts.tolist()), text
+        assert read.columns.tolist() == list(range(first, first + 7)), text
 
 
 def test_random_layouts_give_the_same_counts_or_a_question(cli, tmp_path):

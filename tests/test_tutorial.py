@@ -4,6 +4,8 @@ import json
 import re
 import shlex
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -122,3 +124,18 @@ def test_bad_analyses_are_refused_before_any_job(cli, entry, message):
     )
     assert message in cli.refusal("run", "analyses", "--configfile", "bad.yaml")
     assert not Path("results").exists()
+
+
+@pytest.mark.slow
+def test_plain_snakemake_keeps_labels_as_text():
+    rows = (
+        f"{plot},{year},{n + year}" for plot, n in (("008", 10), ("010", 500)) for year in range(6)
+    )
+    Path("plots.csv").write_text("\n".join(["plot,year,count", *rows]))
+    Path("a.yaml").write_text(
+        "analyses: {a: {question: trend, file: plots.csv, where: {plot: 010}}}"
+    )
+    command = [sys.executable, "-m", "snakemake", "-s", ROOT / "Snakefile", "-c1", "analyses"]
+    subprocess.run([*command, "--configfile", "a.yaml"], check=True)
+    found = json.loads(Path("results/analyses/a.json").read_text())["groups"]["all"]
+    assert found["total"]["size"][2][0] > 400

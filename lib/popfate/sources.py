@@ -4,6 +4,7 @@ Snakemake and numba both miss edits to imported files. Rules list these files am
 inputs, and the cache of compiled code is keyed on them.
 """
 
+import atexit
 import hashlib
 import os
 import re
@@ -89,7 +90,8 @@ def digest_of(*modules: str) -> str | None:
 @cache
 def cache_folder() -> Path:
     """Where compiled code is kept: a temporary folder, if the usual one cannot be written."""
-    import tempfile  # these two are slow to import, and the hook above must come early
+    import shutil
+    import tempfile  # these are slow to import, and the hook above must come early
 
     from platformdirs import user_cache_dir
 
@@ -98,7 +100,8 @@ def cache_folder() -> Path:
         root.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=root).close()
     except OSError:
-        return Path(tempfile.mkdtemp(prefix="popfate-kernels-"))
+        root = Path(tempfile.mkdtemp(prefix="popfate-kernels-"))
+        atexit.register(shutil.rmtree, root, ignore_errors=True)
     return root
 
 

@@ -1,10 +1,6 @@
 """One analysis for each group of a table, on all cores where there are many."""
 
 import json
-import multiprocessing
-import os
-import signal
-import sys
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
@@ -13,6 +9,7 @@ from typing import Any, NamedTuple
 import popfate
 from popfate.cli.options import typed
 from popfate.cli.progress import showing_progress
+from popfate.cli.workers import on_processes
 from popfate.errors import InputError
 from popfate.io.files import folder_names
 from popfate.progress import progress
@@ -72,8 +69,7 @@ def _answer(
     try:
         result = analyse(table)
     except InputError as error:
-        why = f"Not fitted: {error}"
-        return Answer("", {"error": str(error), "warnings": []}, [why], why)
+        return _not_fitted(str(error))
     if folder is not None:
         popfate.save(result, folder, label=title, command=command)
     return Answer(result.analysis, result.to_dict(), result.lines, str(result))
@@ -90,13 +86,18 @@ def _each(work: Callable[[Any], Answer], jobs: list[Any]) -> Iterator[Answer]:
             found = work(job)
         yield found
     if alone < len(jobs):
-        context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
-        with context.Pool(cores, _start_worker) as pool, showing_progress():
-            for number, found in enumerate(pool.imap(work, jobs[alone:]), 2):
+        with showing_progress():
+            for number, found in enumerate(on_processes(work, jobs[alone:], cores, _lost), 2):
                 progress(f"Group {number} of {len(jobs)}", number / len(jobs))
                 yield found
 
 
-def _start_worker() -> None:
-    os.environ["OMP_NUM_THREADS"] = "1"
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent stops them
+def _lost(code: int) -> Answer:
+    cause = f"was stopped by signal {-code}" if code < 0 else f"failed with code {code}"
+    return _not_fitted(
+        f"Its process {cause}, perhaps for lack of memory. Run it alone, with --where."
+    )
+
+
+def _not_fitted(why: str) -> Answer:
+    return Answer("", {"error": why, "warnings": []}, [f"Not fitted: {why}"], f"Not fitted: {why}")

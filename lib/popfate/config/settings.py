@@ -8,12 +8,12 @@ from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any
 
-import yaml
 from pydantic import BaseModel, Field, ValidationError, create_model, field_validator
 from snakemake.utils import update_config
 
 from popfate.config.analyses import Analysis, Name
 from popfate.config.base import Count, Section, Spacing
+from popfate.config.labels import read_config
 from popfate.errors import InputError
 from popfate.io.published import FILES, GITHUB, OPTIONAL
 from popfate.sources import PACKAGE
@@ -87,23 +87,13 @@ def load(files: Iterable[Path], flags: Mapping[str, Any] | None = None) -> Setti
 def merged(files: Iterable[Path], flags: Mapping[str, Any]) -> dict[str, Any]:
     """As Snakemake does, the layers meet each other before they meet the defaults."""
     config: dict[str, Any] = {}
-    for layer in (*map(_read, files), flags):
+    for layer in (*map(read_config, files), flags):
         update_config(config, layer)
     return config
 
 
 def laid_over(defaults: Path, changes: Mapping[str, Any]) -> dict[str, Any]:
     return merged([defaults], changes)
-
-
-def _read(file: Path) -> dict[str, Any]:
-    try:
-        layer = yaml.safe_load(file.read_bytes()) or {}
-    except (OSError, yaml.YAMLError) as error:
-        raise InputError(f"Cannot read the config {file}: {error}") from None
-    if not isinstance(layer, dict):
-        raise InputError(f"The config {file} must hold keys and values, such as `seed: 1`.")
-    return layer
 
 
 def schema() -> dict[str, Any]:

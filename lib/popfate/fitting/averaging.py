@@ -16,7 +16,7 @@ from popfate.fitting.pilot import pilot_fits
 from popfate.fitting.problem import Problem
 from popfate.fitting.random_effects import PooledProblem
 from popfate.inference.pareto import smoothed
-from popfate.inference.population import climbed, sample_population
+from popfate.inference.population import climbed, normal_posterior, sample_population
 from popfate.inference.posterior import Posterior
 from popfate.progress import progress
 from popfate.tables.contents.counts import Counts
@@ -78,13 +78,23 @@ def fit_models(
 def _of_community(problem: Problem, budget: Budget, random: np.random.Generator) -> Outcome:
     assert isinstance(problem, CommunityProblem)
     progress(f"Fitting model {problem.model.name}", 0.0)
-    peak = climbed(problem.density, problem.scores, np.zeros(len(problem.space.names)))
-    if not np.isfinite(problem.density(peak[0][None, None])).all():
+    centre = None
+    for stage in problem.stages():
+        centre, covariance = climbed(stage.density, stage.scores, len(problem.space.names), centre)
+    assert centre is not None
+    if not np.isfinite(problem.density(centre[None, None])).all():
         raise InputError(f"Model {problem.model.name} gives these counts no probability.")
-    steps = np.clip(budget.community_work / budget.chains / problem.work, *budget.community_steps)
-    posterior = sample_population(
-        problem.density, *peak, chains=budget.chains, most_steps=int(steps), random=random
-    )
+    (fewest, most), chains = budget.community_steps, budget.chains
+    if (steps := min(int(budget.community_work / chains / problem.work), most)) < fewest:
+        posterior = normal_posterior(problem.density, centre, covariance, chains, random)
+        problem.counts.warnings.append(
+            "With so many large mixtures, the posterior was taken as normal around its peak. Its "
+            "intervals may be too narrow."
+        )
+    else:
+        posterior = sample_population(
+            problem.density, centre, covariance, chains=chains, most_steps=steps, random=random
+        )
     why = ASKED if budget.likelihood == "filter" else "with so many parameters that takes too long"
     return uncorrected(problem, posterior, why, random)
 

@@ -61,10 +61,10 @@ class Budget:
     never_seen: float = 20  # log units lost by a model none of whose particles got through
 
     # A community, whose parameters are too many for importance sampling.
-    many_parameters: int = 16
+    many_parameters: int = 16  # as three competitors have
     chains: int = 512  # each gives one draw
-    community_work: float = 1.4e9  # draws times rows times species squared: about two minutes
-    community_steps: tuple[int, int] = (12, 200)  # the fewest and the most
+    community_work: float = 8e8  # draws times rows times species squared: a few minutes
+    community_steps: tuple[int, int] = (40, 200)  # the fewest that could settle, and the most
 
     # Draws of the present sizes, where there is no correction to give them.
     present_sizes: int = 300_000  # over all series, which keeps them to a few MB

@@ -3,6 +3,7 @@
 That is quick, and its likelihood needs only a few of the many parameters.
 """
 
+from copy import copy
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -73,7 +74,9 @@ class CommunityProblem(Problem):
         read = [whole.survey_columns.index(name) for name in model.survey_columns]
         own = Panel(
             panel.time[rows],
-            *(cut(one, rows) for one in (panel.counts, panel.fraction, panel.log_factorial)),
+            counts=cut(panel.counts, rows),
+            fraction=cut(panel.fraction, rows),
+            log_factorial=cut(panel.log_factorial, rows),
             survey_columns=np.ascontiguousarray(cut(panel.survey_columns, rows)[..., read]),
             columns=cut(panel.columns, rows, [whole.columns.index(c) for c in model.columns]),
             moved=cut(panel.moved, rows),
@@ -93,6 +96,12 @@ class CommunityProblem(Problem):
         )
         free = np.flatnonzero([name in model.priors for name in self.space.names])
         return Mixture(model, process, own, species, rows, free)
+
+    def stages(self) -> list["CommunityProblem"]:
+        """List what to climb in turn. Monocultures and pairs are cheap, and lead near the peak."""
+        simple = copy(self)
+        simple.mixtures = [one for one in self.mixtures if one.species.size <= 2]
+        return [simple, self] if 0 < 2 * simple.work < self.work else [self]
 
     def _quantities(self, points: Array) -> dict[str, Array]:
         with np.errstate(all="ignore"):

@@ -17,8 +17,9 @@ from popfate.progress import progress
 Scores = Callable[[Array, Array], tuple[Array, Array]]
 _ONLY = np.zeros(1, dtype=np.int64)
 _LENGTHS = np.array([0.03, 0.1, 0.3, 0.6, 1, 2, 4, 10])  # of a Newton step, tried together
+_MOMENTUM = (0, 0.5, 1)  # shares of the last step that are added, which helps along a ridge
 _JUMPS, _JUMPED = np.array([-2, -1, 1, 2]), 3  # first moves of single parameters, and how many
-_MOST_CLIMBS, _LONGEST, _SETTLED = 60, 1.0, 0.1  # steps; in the prior's sds; a gain in log density
+_MOST_CLIMBS, _LONGEST, _SETTLED = 40, 1.0, 0.5  # steps; in the prior's sds; a gain in log density
 _ACCEPTED = 0.3  # the share of steps that the chains are tuned to take
 _FORGOTTEN = 0.3  # a correlation with the chains' earlier places, below which these count no more
 _FEWEST_STEPS = 10  # since a cloud that is too narrow forgets at once, but spreads slowly
@@ -26,26 +27,49 @@ _DRIFT = 2.5  # over the run's second half, in standard errors, below which the 
 _PRIOR_DRAWS = 2  # for each parameter: the weight of the last covariance in the next
 
 
-def climbed(log_density: LogDensity, scores: Scores, start: Array) -> tuple[Array, Array]:
+def climbed(
+    log_density: LogDensity, scores: Scores, size: int, start: Array | None = None
+) -> tuple[Array, Array]:
     """Find the mode and its covariance, under a standard normal prior, by the method of scoring."""
-    point, covariance = start, 1e-3 * np.eye(start.size)
-    # Far out in its tails a density says little of its curvature, so the worst faults go first.
-    jumps = np.vstack([np.zeros(start.size), *(by * np.eye(start.size) for by in _JUMPS)])
-    for _ in range(_JUMPED):
-        tried = evaluate(log_density, (point + jumps)[None], _ONLY)[0]
-        point, value = point + jumps[tried.argmax()], tried.max()
+    point, moved = _rough_start(log_density, size) if start is None else start, np.zeros(size)
+    value = evaluate(log_density, point[None, None], _ONLY)[0, 0]
+    covariance: Array = 1e-3 * np.eye(size)
     for _ in range(_MOST_CLIMBS):
         widths = np.diag(np.linalg.inv(covariance)) ** -0.5
         gradient, information = scores(point, 0.3 * widths)
         covariance = np.linalg.inv(information + np.eye(point.size))
         step = covariance @ (gradient - point)
         trials = point + _LENGTHS[:, None] * step / max(np.abs(step).max() / _LONGEST, 1)
+        trials = np.vstack([trials + share * moved for share in _MOMENTUM])
         tried = evaluate(log_density, trials[None], _ONLY)[0]
         if (gain := tried.max() - value) > 0:
-            point, value = trials[tried.argmax()], tried.max()
+            point, moved, value = (
+                trials[tried.argmax()],
+                trials[tried.argmax()] - point,
+                tried.max(),
+            )
         if not gain > _SETTLED:
             break
     return point, covariance
+
+
+def _rough_start(log_density: LogDensity, size: int) -> Array:
+    """Far out in its tails a density says little of its curvature, so the worst faults go first."""
+    point, jumps = np.zeros(size), np.vstack([by * np.eye(size) for by in _JUMPS])
+    for _ in range(_JUMPED):
+        trials = np.vstack([point, point + jumps])
+        point = trials[evaluate(log_density, trials[None], _ONLY).argmax()]
+    return point
+
+
+def normal_posterior(
+    log_density: LogDensity, mode: Array, covariance: Array, draws: int, random: np.random.Generator
+) -> Posterior:
+    """Draw from Laplace's approximation."""
+    height = evaluate(log_density, mode[None, None], _ONLY)[0, 0]
+    evidence = float(height + np.linalg.slogdet(2 * np.pi * covariance)[1] / 2)
+    points = random.multivariate_normal(mode, covariance, draws, method="cholesky")
+    return Posterior(points, np.full(draws, 1 / draws), draws, "normal", "", evidence)
 
 
 def sample_population(

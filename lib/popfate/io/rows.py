@@ -13,6 +13,8 @@ from popfate.io.files import PathLike
 Row = dict[str, str]
 # What a spreadsheet would run as a formula. A plain number may start with a sign.
 _FORMULA = re.compile(r"(?![-+]?\d*\.?\d+(e[-+]?\d+)?$)\s*[=+\-@]|[\t\r]")
+# A spreadsheet that expects semicolons or tabs starts a new cell after each, even within quotes.
+_PARTS = re.compile(r"(?<=[;\t])")
 
 
 def read_rows(paths: Iterable[PathLike]) -> list[Row]:
@@ -23,16 +25,19 @@ def read_rows(paths: Iterable[PathLike]) -> list[Row]:
 
 
 def _unguarded(cell: str) -> str:
-    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell[1:]) else cell
+    parts = _PARTS.split(cell)
+    return "".join(p[1:] if p.startswith("'") and _FORMULA.match(p[1:]) else p for p in parts)
+
+
+def _guarded(cell: str) -> str:
+    cell = "".join("'" + part if _FORMULA.match(part) else part for part in _PARTS.split(cell))
+    return '"' + cell.replace('"', '""') + '"' if re.search(r'[",;\t\r\n]', cell) else cell
 
 
 def as_csv(rows: Sequence[Row]) -> str:
     """A leading apostrophe keeps a cell that looks like a formula as text."""
-    text = io.StringIO()
     lines = [list(rows[0]), *(list(row.values()) for row in rows)]
-    guarded = (["'" + cell if _FORMULA.match(cell) else cell for cell in line] for line in lines)
-    csv.writer(text, lineterminator="\n").writerows(guarded)
-    return text.getvalue()
+    return "".join((",".join(map(_guarded, line)) or '""') + "\n" for line in lines)
 
 
 def as_markdown(rows: Sequence[Row], columns: Sequence[str] = ()) -> str:

@@ -4,6 +4,8 @@ import ctypes
 import hashlib
 import os
 import pickle
+import subprocess
+import sys
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -14,6 +16,7 @@ from typing import Any, NamedTuple
 import llvmlite
 import llvmlite.binding as llvm
 
+from popfate.errors import InputError
 from popfate.io.files import written_whole
 from popfate.lanes.arguments import decode
 from popfate.lanes.compiler import Compiler
@@ -100,12 +103,24 @@ def _cpu() -> tuple[str, str, str]:
     """POPFATE_CPU names one of LLVM's, such as generic, in place of this machine's."""
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
-    if name := os.environ.get("POPFATE_CPU"):
+    if (name := os.environ.get("POPFATE_CPU", "")) not in ("", "native", "host"):
+        _require_known(name)
         return llvm.get_process_triple(), name, ""
     features = ""
     with suppress(RuntimeError):
         features = llvm.get_host_cpu_features().flatten()
     return llvm.get_process_triple(), llvm.get_host_cpu_name(), features
+
+
+def _require_known(cpu: str) -> None:
+    """LLVM ends the process at a name that it does not know, so another process asks it."""
+    trial = (
+        "import sys, llvmlite.binding as b; b.initialize_native_target(); "
+        "b.Target.from_default_triple().create_target_machine(cpu=sys.argv[1])"
+    )
+    asked = subprocess.run([sys.executable, "-c", trial, cpu], capture_output=True, check=False)
+    if b"not a recognized" in asked.stderr:
+        raise InputError(f"POPFATE_CPU: LLVM knows no CPU called {cpu!r}. Try generic or native.")
 
 
 def _machine() -> Any:

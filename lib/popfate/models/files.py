@@ -11,20 +11,18 @@ import yaml
 
 from popfate.errors import InputError
 from popfate.io.files import PathLike
+from popfate.io.yaml_nodes import check_nodes
 
 CATALOGUE = Path(__file__).parent / "catalogue"
 _MAX_BYTES = 1_000_000  # room for a model at the limits on stages and moves, as --out writes it
 
 
 class _TextLoader(yaml.BaseLoader):
-    """Every value stays text, and a key given twice is not silently lost."""
+    """Every value stays text."""
 
-    def construct_mapping(self, node: Any, deep: bool = False) -> dict[Any, Any]:
-        keys = [key.value for key, _ in node.value if isinstance(key.value, str)]
-        if len(set(keys)) < len(keys):
-            twice = next(key for i, key in enumerate(keys) if key in keys[:i])
-            raise yaml.MarkedYAMLError(None, None, f"{twice} is given twice", node.start_mark)
-        return super().construct_mapping(node, deep)
+    def construct_document(self, node: Any) -> Any:
+        check_nodes(node)
+        return super().construct_document(node)
 
 
 def read_model_file(path: PathLike) -> Any:

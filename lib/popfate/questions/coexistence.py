@@ -64,7 +64,8 @@ def competition(fit: Fit, random: np.random.Generator) -> dict[str, Any]:
 def all_coexist(rates: Array, slopes: Array) -> Array:
     """Whether there is a stable equilibrium with every species in it."""
     sizes = np.linalg.solve(slopes, rates[..., None])
-    return (sizes > 0).all(axis=(1, 2)) & (np.linalg.eigvals(sizes * slopes).real > 0).all(axis=1)
+    stable = np.linalg.eigvals(sizes * slopes).real > 0
+    return np.asarray(((sizes[..., 0] > 0) & stable).all(axis=1))
 
 
 def invasion_rates(rates: Array, slopes: Array) -> Array:

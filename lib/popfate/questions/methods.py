@@ -51,6 +51,7 @@ _SAMPLERS = {
     "ensemble": "emcee (Foreman-Mackey et al. 2013)",
     "metropolis": "Metropolis chains (Foreman-Mackey et al. 2013)",
     "quadrature": "quadrature",
+    "normal": "a normal approximation",
     "population": "preconditioned Crank-Nicolson chains",
 }
 _REFERENCES = {

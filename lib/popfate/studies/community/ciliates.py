@@ -22,7 +22,8 @@ _FLOOR = 0.01
 
 def simulated_experiment(random: np.random.Generator) -> pd.DataFrame:
     """Four competitors in every mixture, with capacities that fall with warmth."""
-    names, rows = np.array([f"species {letter}" for letter in "abcd"]), []
+    names = [f"species {letter}" for letter in "abcd"]
+    rows: list[tuple[object, ...]] = []
     rate, capacity = random.uniform(0.3, 0.7, 4), random.uniform(0.1, 0.3, 4)
     alpha = np.where(np.eye(4), 1, random.uniform(0.2, 0.9, (4, 4)))
     for celsius in (15, 20, 25):

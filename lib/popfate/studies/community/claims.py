@@ -12,7 +12,7 @@ from popfate.studies.foodweb.web import SPECIES, TREATMENTS
 from popfate.studies.tolerances import COVERAGE, Target, coverage_of
 
 claims = Claims(ABOUT)
-_BETTER = Target("a lower error", low=0, shown="{:+.3f}")
+_BETTER = Target("a lower error", low=0, shown="{:.3f}")
 
 
 def _gain(cube: str, place: dict[str, object], unit: str, cubes: Cubes) -> Finding:
@@ -59,6 +59,6 @@ def _storage(model: str, cubes: Cubes) -> Finding:
 
 for _model in ("lottery", "forest"):
     _text = f"The storage effect raises the chance of invasion: {_model}"
-    claims(OWN, _text, Target("a rise", low=0, shown="{:+.3f}"), figure="mechanisms")(
+    claims(OWN, _text, Target("a rise", low=0, shown="{:.3f}"), figure="mechanisms")(
         partial(_storage, _model)
     )

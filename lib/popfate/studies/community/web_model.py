@@ -73,7 +73,9 @@ def _run(
     model: Model, values: Mapping[str, Array], paths: int, random: np.random.Generator, without: str
 ) -> Array:
     sizes, first = np.zeros((len(model.species), paths)), _EARLY_DAYS[0] - 1
-    simulation = Simulation(Structured(model), SPECIAL | values, sizes, int(random.integers(2**63)))
+    simulation = Simulation(
+        Structured(model), {**SPECIAL, **values}, sizes, int(random.integers(2**63))
+    )
     weeks = np.zeros((len(SPECIES), paths), dtype=np.int8)
     for day in range(first + 1, 7 * WEEKS + 1):
         simulation.advance(first, day - 1, day)

@@ -1,5 +1,8 @@
 """Finding the column of counts, and reading its values."""
 
+import re
+import shlex
+
 import numpy as np
 
 from popfate.arrays import Array
@@ -24,6 +27,7 @@ from popfate.tables.layouts.table import Table
 from popfate.tables.layouts.wide import could_hold, free_columns
 
 LARGEST = 1e15
+_RANGE = re.compile(r"(0|[1-9]\d{0,14}) ?(?:-|–|to) ?([1-9]\d{0,14})")
 _ROUNDABLE = 20  # rounding an estimate above this moves it by much less than its error
 
 
@@ -59,6 +63,24 @@ def laid_out(
     return without_blanks(table), kinds, actions
 
 
+def with_middle_of_ranges(table: Table, column: str) -> Table:
+    """Read a count that was typed as 10-15."""
+
+    def middle(text: str) -> str:
+        ends = [int(end) for end in found.groups()] if (found := _RANGE.fullmatch(text)) else []
+        return str(round(sum(ends) / 2)) if ends and ends[0] < ends[1] else text
+
+    texts = table.each(column, middle, object)
+    if not (ranged := texts != table.cells[column].to_numpy()).any():
+        return table
+    first = ranged.argmax()
+    return table.with_text(column, texts).warning(
+        f"Counts given as a range were taken at its middle: {ranged.sum():,}, such as "
+        f"{table.cells[column].iloc[first]} in row {table.places.row.iloc[first]}. To use their "
+        "width too, give columns lower and upper."
+    )
+
+
 def count_values(
     table: Table, column: str, naming: list[str], whole: Array, are_estimates: bool
 ) -> tuple[Table, Array]:
@@ -90,7 +112,12 @@ def count_values(
             0.0,
             table.noting(f"Slightly negative values, taken as below detection: {faint.sum():,}."),
         )
-    table.refuse(column, count < 0, "is negative. Leave it blank if there was no survey.")
+    if (negative := count < 0).any():
+        code = shlex.quote(f"{column}={table.cells[column].iloc[negative.argmax()]}")
+        flag = f", or give --exclude {code}" * (column != "the cells")
+        table.refuse(
+            column, negative, f"is negative. If there was no survey, leave it blank{flag}."
+        )
     table.refuse(column, count > LARGEST, f"is above the limit of {LARGEST:g}.")
     if are_estimates and np.median(count) > _ROUNDABLE and not is_index(column):
         count = np.where(whole, count.round(), count)

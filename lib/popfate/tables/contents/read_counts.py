@@ -16,7 +16,12 @@ from popfate.tables.contents.actions import (
     founders_on_every_row,
     read_actions,
 )
-from popfate.tables.contents.count_column import LARGEST, count_values, laid_out
+from popfate.tables.contents.count_column import (
+    LARGEST,
+    count_values,
+    laid_out,
+    with_middle_of_ranges,
+)
 from popfate.tables.contents.counts import ORIGIN, STATED_ERROR, Counts
 from popfate.tables.contents.for_models import find_drivers, read_conditions
 from popfate.tables.contents.observed import (
@@ -36,6 +41,7 @@ from popfate.tables.contents.survey_details import (
 )
 from popfate.tables.contents.survey_methods import methods_of
 from popfate.tables.files.names import natural_order
+from popfate.tables.layouts.clocks import running_on
 from popfate.tables.layouts.groups import (
     check_temperatures,
     further_series,
@@ -105,7 +111,7 @@ def read_counts(
     counted = table.require("count")
     if not all(family.scaled for family in families):
         table = with_marks_as_numbers(table, counted)
-    table, details = read_details(table, counted)
+    table, details = read_details(with_middle_of_ranges(table, counted), counted)
     described = detail_columns(table)
     surveyed = ~table.missing(counted)
     if not surveyed.any():
@@ -123,6 +129,12 @@ def read_counts(
     # A row with no count may still mark the date on which its series began.
     own_start = names + table.labels(heat) if heat else names
     times = read_times(table, own_start, np.zeros(names.size) if one_calendar else None)
+    if times.origins is None:
+        own = [own_start, *map(table.labels, table.candidates("species"))]
+        table, running = running_on(
+            table, counted, groups_of_rows(own, surveyed | True), times.values
+        )
+        times = times._replace(values=running)
     unsurveyed = ~surveyed
     same_survey = [own_start, times.values, *map(table.labels, table.candidates("species"))]
     same_survey += [] if details.method is None else [details.method]

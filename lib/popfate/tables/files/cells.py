@@ -8,7 +8,7 @@ import pandas as pd
 from popfate.errors import InputError
 from popfate.tables.files.names import tidy
 
-MAX_ROWS = 2_000_000
+MAX_ROWS, MAX_COLUMNS, MAX_CELLS = 2_000_000, 20_000, 30_000_000
 Rows = list[tuple[int, list[str]]]  # each with its number in the file
 
 
@@ -27,6 +27,12 @@ def check_rows(name: object, lines: int) -> None:
         raise InputError(f"{name} has more than {MAX_ROWS:,} rows, which is the limit. Split it.")
 
 
+def check_cells(name: object, columns: int, cells: int) -> None:
+    for found, most, what in ((columns, MAX_COLUMNS, "columns"), (cells, MAX_CELLS, "cells")):
+        if found > most:
+            raise InputError(f"{name} has more than {most:,} {what}, which is the limit. Split it.")
+
+
 def as_text(value: Any) -> str:
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
         return str(int(value))
@@ -39,6 +45,7 @@ def as_text(value: Any) -> str:
 def rows_of_frame(frame: pd.DataFrame) -> Rows:
     """Rows are numbered from 1, below a header numbered 0."""
     check_rows("The table", len(frame))
+    check_cells("The table", frame.shape[1], frame.size)
     if any(frame.index.names) or isinstance(frame.index, pd.DatetimeIndex):
         frame = frame.rename_axis([name or "date" for name in frame.index.names]).reset_index(
             allow_duplicates=True

@@ -19,6 +19,7 @@ _CLOCK = re.compile(
     r"(?:(\d+)(?: ?d(?:ays?)?,? ?|\.(?=\d\d:\d\d:)))?"
     r"(\d+)(?::(\d\d)(?::(\d\d(?:\.\d+)?))?)? ?([ap])?(?(5)\.?m\.?)"
 )
+INTERVAL = re.compile(r"(\d{4}-\d\d-\d\d(?:T[^/]*)?)/[-\d]+(?:T.*)?")  # as in ISO 8601
 _SEASON = re.compile(r"(\d{4}|\d\d) ?[-/–] ?(\d{4}|\d\d)")
 EPOCH = pd.Timestamp("1970-01-01")
 
@@ -29,6 +30,8 @@ def date_of(day: float) -> str:
 
 def day_number(text: str, order: str) -> float:
     """Days since 1970, reading digits in `order` unless the year is plainly first; or NaN."""
+    if interval := INTERVAL.fullmatch(text):
+        text = interval[1]
     if compact := re.fullmatch(r"((?:1[89]|20)\d\d)(\d\d)(\d\d)", text):
         text = "-".join(compact.groups())
     if found := _NUMERIC_DATE.fullmatch(text):

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from popfate.errors import InputError
-from popfate.tables.files.cells import Contents, Rows, check_rows
+from popfate.tables.files.cells import MAX_COLUMNS, Contents, Rows, check_cells, check_rows
 from popfate.tables.files.names import tidy
 from popfate.tables.files.r_data import r_objects
 from popfate.tables.files.workbooks import workbook
@@ -59,7 +59,7 @@ def load(path: Path, encoding: str | None) -> Contents:
         if raw.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
             return workbook(path, raw)
         if _R_HEADER.match(raw):
-            return r_objects(raw)
+            return r_objects(path, raw)
     except InputError:
         raise
     except Exception as error:  # each library has its own family of errors
@@ -68,6 +68,9 @@ def load(path: Path, encoding: str | None) -> Contents:
         ) from None
     text, notes = _decode(path, raw, encoding)
     check_rows(path, max(text.count("\n"), text.count("\r")))
+    long_lines = re.findall(rf"(?<![^\r\n])[^\r\n]{{{MAX_COLUMNS},}}", text)
+    columns = (line.count(one) for line in long_lines for one in DELIMITERS)
+    check_cells(path, max(columns, default=0), max(map(text.count, DELIMITERS)))
     return Contents(text, {}, notes)
 
 
@@ -138,6 +141,11 @@ def split(name: str, text: str, delimiter: str, most: int | None = None) -> Rows
 
 
 def _records(name: str, text: str, delimiter: str, trial: bool) -> Iterator[tuple[int, list[str]]]:
+    if delimiter == "\t" and '"' in text and (lines := _even_lines(text, trial)):
+        # Downloads with tabs quote nothing, so a quotation mark is just part of a remark.
+        for number, line in enumerate(lines, 1):
+            yield number, [tidy(_unquoted(cell.strip())) for cell in line.split("\t")]
+        return
     reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
     number = 1
     try:
@@ -154,6 +162,18 @@ def _records(name: str, text: str, delimiter: str, trial: bool) -> Iterator[tupl
     except csv.Error as error:
         if not trial:
             raise InputError(f"{name}, row {number}: {error}. Correct that row.") from None
+
+
+def _even_lines(text: str, trial: bool) -> list[str]:
+    """Return the lines if all have the same number of tabs. A trial's last may be cut short."""
+    lines = re.split(r"\r\n?|\n", text.rstrip("\r\n"))[: -1 if trial else None]
+    tabs = {line.count("\t") for line in lines}
+    return lines if len(tabs) == 1 and min(tabs) > 1 else []
+
+
+def _unquoted(cell: str) -> str:
+    is_quoted = len(cell) > 1 and cell[0] == cell[-1] == '"'
+    return cell[1:-1].replace('""', '"') if is_quoted else cell
 
 
 def _swallowed(cell: str, delimiter: str, width: int) -> bool:

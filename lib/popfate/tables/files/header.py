@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from popfate.errors import InputError
-from popfate.tables.files.cells import Rows
+from popfate.tables.files.cells import Rows, check_cells
 from popfate.tables.files.names import SUMMARY_WORDS, UNITS, folded, is_time_name, is_usual
 from popfate.tables.files.numbers import number as as_number
 
@@ -54,6 +54,7 @@ def find_header(rows: Rows, named: set[str]) -> Header | None:
     if all(_NUMBER_LIKE.match(cell) for cell in row[1:]) and not is_time_name(row[0]):
         # A row of data with a known label, such as Total, is not the header.
         position, row = next(one for one in filled if merit(one[1])[1] or one[0] == position)
+    position, row = _above_its_like(filled, position)
     later = [
         len(other) - len(row) in (0, 1)
         for i, other in filled
@@ -62,6 +63,41 @@ def find_header(rows: Rows, named: set[str]) -> Header | None:
     return Header(
         position, (merit(row)[0], sum(later) / max(len(later), 1) * (len(row) > 1), len(row))
     )
+
+
+def _above_its_like(filled: Rows, position: int) -> tuple[int, list[str]]:
+    """A row whose numbers stand where its neighbours' do is data, even if it holds a known name."""
+
+    def pattern(row: list[str]) -> list[int]:
+        return [i for i, cell in enumerate(row) if _NUMBER_LIKE.match(cell)]
+
+    start = next(i for i, (place, _) in enumerate(filled) if place == position)
+    row, above = filled[start][1], start - 1
+    own = pattern(row)
+    if not own or all(
+        pattern(other) != own
+        for _, other in filled[max(above, 0) : start] + filled[start + 1 : start + 2]
+    ):
+        return position, row
+    while (
+        above >= 0
+        and len(filled[above][1]) == len(row)
+        and set(pattern(filled[above][1])) & set(own)
+    ):
+        above -= 1
+    # A real header with numbers, such as years, has its known names before them.
+    only_letters = all(len(cell) < 3 for cell in row if is_usual(cell))
+    is_among_numbers = not any(map(is_usual, row[: own[0]]))
+    is_whole = above >= 0 and sum(map(bool, filled[above][1])) >= len(row) - (
+        not filled[above][1][0]
+    )
+    if (
+        is_whole
+        and not _is_comment(filled[above][1])
+        and (only_letters or is_among_numbers or above < start - 1)
+    ):
+        return filled[above]
+    return position, row
 
 
 def table_under(
@@ -111,6 +147,7 @@ def table_under(
                 "or save with semicolons."
             )
     width = len(header)
+    check_cells(name, width, width * len(body))
     cells = [row if len(row) == width else (row + [""] * width)[:width] for _, row in body]
     if _runs_across(header, cells):
         skipped.clear()

@@ -15,12 +15,13 @@ TIME_UNITS = {
     "generation": "gen generation generations",
 }
 _ELAPSED = "hour hours day days week weeks month months year years generation generations minutes"
+_PACKED = "yearweek yearmonth yyyyww yyyymm isoweek epiweek"
 _GROUPS = (
     "series replicate rep jar culture microcosm flask tube vial well dish tank bottle plot site"
 )
 _GROUPS += "".join(f" {name}id" for name in _GROUPS.split())
 _NAMES = {
-    "time": f"time t date datetime timestamp timepoint step yr {_ELAPSED}",
+    "time": f"time t date datetime timestamp timepoint step yr {_ELAPSED} {_PACKED}",
     "count": "count counts n abundance pop population individuals number total cells size density "
     "biomass populationsize popsize popvalue od od600 absorbance",
     "series": _GROUPS,

@@ -3,41 +3,83 @@
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from popfate.tables.files.cells import Contents, as_text, rows_of_frame
+from popfate.tables.files.cells import Contents, as_text, check_cells, check_rows, rows_of_frame
+
+_DEEPEST = 10  # lists within lists
+_NO_ZONE = (
+    "Its date-times name no time zone, so they were taken as UTC. If dates fall a day early, give "
+    "them their zone in R, or save them as Date."
+)
 
 
-def r_objects(raw: bytes) -> Contents:
+def r_objects(path: Path, raw: bytes) -> Contents:
     import rdata
 
-    # The library would leave these as plain numbers.
-    classes: dict[Any, Any] = {**rdata.conversion.DEFAULT_CLASS_MAP, **_CLASSES}
+    notes: list[str] = []
     frames, lesser = {}, set()
+
+    def date_times(values: Any, attributes: Mapping[str, Any]) -> Any:
+        notes[:] = notes if _zone(attributes) else [_NO_ZONE]
+        return _date_times(values, attributes)
+
+    # The library would leave these as plain numbers.
+    classes: dict[Any, Any] = {
+        **rdata.conversion.DEFAULT_CLASS_MAP,
+        **_CLASSES,
+        "POSIXct": date_times,
+    }
     with warnings.catch_warnings(action="ignore"):
-        parsed = rdata.parser.parse_data(raw)
+        parsed = rdata.parser.parse_data(raw, altrep_constructor_dict=_bounded_sequences(path))
         converter = rdata.conversion.SimpleConverter(classes, default_encoding="utf-8")
-        for name, one in _named(parsed.object, raw.startswith(b"RD")):
+        is_workspace = raw.startswith(b"RD")
+        for name, one in _named(parsed.object, is_workspace):
             # A workspace may hold anything, and what cannot be converted is no table.
             with suppress(Exception):
-                found = converter.convert(one)
-                for key, part in (found if isinstance(found, dict) else {name: found}).items():
-                    if (frame := _as_frame(str(key), part)) is not None:
-                        label = (
-                            name
-                            if part is found
-                            else str(key)
-                            if name == "data"
-                            else f"{name}${key}"
-                        )
-                        frames[label] = frame
-                        lesser |= {label} if part is not found or np.ndim(part) == 1 else set()
-    return Contents(
-        None, {name: rows_of_frame(one) for name, one in frames.items()}, [], frozenset(lesser)
-    )
+                for label, key, part in _leaves(name, name, converter.convert(one), _DEEPEST):
+                    with suppress(Exception):
+                        if (frame := _as_frame(key, part)) is not None:
+                            shown = label if is_workspace else label.removeprefix("data$")
+                            frames[shown] = frame
+                            lesser |= {shown} if label != name or np.ndim(part) == 1 else set()
+    check_cells(path, 0, sum(frame.size for frame in frames.values()))
+    sheets = {name: rows_of_frame(one) for name, one in frames.items()}
+    return Contents(None, sheets, notes, frozenset(lesser))
+
+
+def _bounded_sequences(path: Path) -> dict[bytes, Any]:
+    """R stores 1:n in a few bytes, however large n is."""
+    from rdata.parser import DEFAULT_ALTREP_MAP
+
+    lengths = []
+
+    def bounded(expand: Any, state: Any) -> Any:
+        lengths.append(int(state.value[0]))
+        check_rows(path, max(lengths[-1], sum(lengths) // 2))
+        return expand(state)
+
+    return {
+        name: partial(bounded, expand) if name.startswith(b"compact") else expand
+        for name, expand in DEFAULT_ALTREP_MAP.items()
+    }
+
+
+def _leaves(label: str, key: str, found: Any, depth: int) -> Iterator[tuple[str, str, Any]]:
+    """Give all that lists hold, each with its path as R writes it, and its own name."""
+    if isinstance(found, dict) and depth:
+        for name, part in found.items():
+            yield from _leaves(f"{label}${name}", str(name), part, depth - 1)
+    elif isinstance(found, list) and depth:
+        for number, part in enumerate(found, 1):
+            yield from _leaves(f"{label}[[{number}]]", key, part, depth - 1)
+    else:
+        yield label, key, found
 
 
 def _named(top: Any, is_workspace: bool) -> Iterator[tuple[str, Any]]:
@@ -75,10 +117,14 @@ def _numbers(values: Any) -> Any:
     return np.ma.filled(np.ma.asarray(values).astype(float), np.nan)
 
 
+def _zone(attributes: Mapping[str, Any]) -> str:
+    return str(np.ravel(attributes.get("tzone", ""))[0])
+
+
 def _date_times(values: Any, attributes: Mapping[str, Any]) -> Any:
     """On the clock of the first one, so that neither a date nor a gap shifts."""
     stamps = pd.to_datetime(_numbers(values), unit="s")
-    zone = str(np.ravel(attributes.get("tzone", ""))[0]) or "UTC"
+    zone = _zone(attributes) or "UTC"
     return (stamps + stamps.min().tz_localize("UTC").tz_convert(zone).utcoffset()).to_numpy()
 
 
@@ -106,7 +152,6 @@ def _time_series(values: Any, attributes: Mapping[str, Any]) -> pd.DataFrame:
 
 _CLASSES = {
     "Date": lambda values, _: pd.to_datetime(_numbers(values), unit="D").to_numpy(),
-    "POSIXct": _date_times,
     "integer64": _long_integers,
     "difftime": _durations,
     "ts": _time_series,

@@ -16,9 +16,11 @@ from popfate.tables.files.formats import DELIMITERS, load, split
 from popfate.tables.files.header import HEADERLESS, SEARCHED, find_header, table_under
 from popfate.tables.files.names import folded
 from popfate.tables.files.options import Options
+from popfate.tables.files.plate_grids import unstacked
 from popfate.tables.layouts.parts import with_columns_summed
 from popfate.tables.layouts.plates import with_plate_map, without_blanks
 from popfate.tables.layouts.readings import as_counts
+from popfate.tables.layouts.standards import in_known_format
 from popfate.tables.layouts.survey_roles import with_survey_roles
 from popfate.tables.layouts.table import Table
 
@@ -45,6 +47,8 @@ def read_table(source: Source, **given: Any) -> Table:
         else:
             delimiter = _delimiter(name, text, named)
             rows = split(name, text, delimiter)
+        if grids := unstacked(name, rows):
+            rows, notes = grids, [*notes, "Read as plate grids, one for each time."]
         if (header := find_header(rows, named)) is None:
             raise InputError(f"{name} is empty.")
         position = header.position
@@ -53,7 +57,7 @@ def read_table(source: Source, **given: Any) -> Table:
     # Files with semicolons or tabs come from countries with either decimal mark.
     decimal = None if delimiter in (";", "\t") else "."
     table = Table(name, cells.reset_index(drop=True), places, options, (*notes, *skipped), decimal)
-    table = _with_columns(replace(table, hides_formats=hides_formats))
+    table = in_known_format(_with_columns(replace(table, hides_formats=hides_formats)))
     if options.plate_map:
         table = without_blanks(with_plate_map(by_series(table), read_table(options.plate_map)))
     elif options.blank:

@@ -12,6 +12,7 @@ from popfate.arrays import Array
 from popfate.errors import InputError
 from popfate.tables.files.dates import (
     EPOCH,
+    INTERVAL,
     date_of,
     day_number,
     given_date,
@@ -21,6 +22,7 @@ from popfate.tables.files.dates import (
     with_unit,
 )
 from popfate.tables.files.names import is_time_name, name_and_unit, time_unit, words
+from popfate.tables.layouts.clocks import packed_times
 from popfate.tables.layouts.signs import in_step
 from popfate.tables.layouts.table import Table
 
@@ -34,13 +36,14 @@ class Times(NamedTuple):
     unit: str
     columns: list[str]
     origins: Array | None  # for dates: the day from which each row's time is counted
+    said: str = ""  # how they were read, if that is not plain
 
     def note(self) -> list[str]:
         if self.origins is None:
-            return []
+            return [self.said] * bool(self.said)
         days = np.unique(self.origins[np.isfinite(self.origins)])
         since = date_of(days[0]) if days.size == 1 else "the first date of each series"
-        return [f"Dates were turned into days since {since}."]
+        return [f"Dates were turned into days since {since}.{self.said}"]
 
 
 def _texts(table: Table, column: str) -> Array:
@@ -133,7 +136,9 @@ def read_times(table: Table, series: Array, own_start: Array | None = None) -> T
     )
     if table.options.start is not None:
         origins = np.full(days.size, given_date("--start", table.options.start))
-    return Times((days - origins).round(9), "day", columns, origins)
+    ranges = bool(dated) and any(map(INTERVAL.fullmatch, _texts(table, dated[0])))
+    said = " A range of dates was taken as its first." * ranges
+    return Times((days - origins).round(9), "day", columns, origins, said)
 
 
 def _is_excel_date(table: Table, column: str) -> bool:
@@ -228,6 +233,8 @@ def _elapsed(table: Table, column: str, *, dated: bool = False) -> Times:
             f"--start is for dates, and the column {column!r} of {table.name} holds numbers."
         )
     texts, present = _texts(table, column), ~table.missing(column)
+    if packed := packed_times(table, column):
+        return Times(packed[0], packed[1], [column], None, packed[2])
     if years := seasons(texts):
         return Times(
             table.each(column, lambda text: years.get(text, np.nan), float), "year", [column], None

@@ -26,6 +26,10 @@ from popfate.tables.layouts.table import MISSING, Table
 # R puts an X before a header that starts with a digit.
 _UNIT = "|".join(" ".join(TIME_UNITS.values()).split())
 _TIME_HEADER = re.compile(rf"(?:(?!s\d)(x|t|time|w|{_UNIT})[ _.]*)?(\d+(?:[.,]\d+)?) ?({_UNIT})?")
+# A year and a visit in it, with what was recorded: X2004.1.count, or count_2004_1.
+_VISIT = re.compile(
+    r"(?:x|([a-z]+)[ _.])?((?:1[89]|20)\d\d)(?:([ _.]|[ _.]?v)([1-9]))?(?:[ _.]([a-z]+))?"
+)
 _PAIRS = (
     ("before", "after"),
     ("initial", "final"),
@@ -123,6 +127,8 @@ def times_in(headers: Sequence[str]) -> dict[str, str]:
     for pair in _PAIRS:
         if set(pair) <= names.keys() and "n2" not in names:
             return {names[name]: str(i) for i, name in enumerate(pair)}
+    if visits := _visits_in(headers):
+        return visits
     found = {}
     for header, text in plain.items():
         if is_date(text) or np.isfinite(hours(text)):
@@ -132,6 +138,17 @@ def times_in(headers: Sequence[str]) -> dict[str, str]:
     # Beside A1 and B1, D1 is a well and not a day.
     wells = [header for header in headers if WELL.fullmatch(folded(header))]
     return {h: text for h, text in found.items() if h not in wells or set(wells) <= found.keys()}
+
+
+def _visits_in(headers: Sequence[str]) -> dict[str, str]:
+    """Give the year of each column of counts. A bare 2004.1 may be a decimal, and is left."""
+    found = {}
+    for header in headers:
+        if match := _VISIT.fullmatch(folded(header)):
+            word = match[1] or match[5]
+            if word in USUAL_NAMES["count"] if word else match[3] not in (None, "."):
+                found[header] = match[2]
+    return found if len(set(found.values())) > 1 else {}
 
 
 def by_time(table: Table, times: dict[str, str], value: str, label: str) -> Table:
@@ -155,7 +172,8 @@ def by_time(table: Table, times: dict[str, str], value: str, label: str) -> Tabl
             for c in table.cells
             if c not in times and c not in table.candidates("species") * (label == "unit")
         ]
-        rows = table.cells.assign(row=table.places.row.astype(str).to_numpy())
+        numbers = pd.Series(table.places.row.astype(str).to_numpy(), table.cells.index, name="row")
+        rows = pd.concat([table.cells.drop(columns="row", errors="ignore"), numbers], axis=1)
         texts = [c for c in texts if not table.mostly_numbers(c)] or texts
         names = texts[:1] if texts and (label == "unit" or rows[texts[0]].is_unique) else ["row"]
         table = replace(
@@ -184,7 +202,8 @@ def melt(
         header: np.repeat(np.array(labels, dtype=object), count),
         "the cells": table.cells[columns].to_numpy().T.ravel(),
     }
-    cells = pd.concat([kept] * len(columns), ignore_index=True).assign(**added)
+    cells = pd.concat([kept] * len(columns), ignore_index=True)
+    cells = pd.concat([cells, pd.DataFrame(added)], axis=1)
     places = long.places.assign(column=np.repeat(columns, count)).reset_index(drop=True)
     beside = [c for c in table.candidates(role) if c not in columns] * (role == "series")
     roles = {**table.options.columns, role: "+".join([*beside, header]), value: "the cells"}
