@@ -238,3 +238,18 @@ def test_a_named_cpu_and_an_unusable_cache(tmp_path, cpu, said):
     )
     assert (run.returncode == 0, said in run.stderr) == (not said, True)
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "to,a,b\na,0,2\n\nb,0.5,0.6\n",
+        "to,a,b,Remarks\na,0,2,checked\nb,0.5,0.6,\n",
+        "b,a,to\n2,0,a\n0.6,0.5,b\n",
+    ],
+)
+def test_matrices_with_blank_rows_remarks_or_another_order(tmp_path, text):
+    (path := tmp_path / "m.csv").write_text(text)
+    found = popfate.project(path, n0=50, horizon=1, paths=50, offspring="a")
+    order = np.argsort(found.stages)
+    assert np.array(found.matrix)[order][:, order].tolist() == [[0, 2], [0.5, 0.6]]

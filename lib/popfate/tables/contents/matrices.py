@@ -102,8 +102,10 @@ def _blocks(file: str, name: str, rows: Rows, notes: list[str]) -> Iterator[_Blo
     """Cut a sheet at its blank rows and headers. A row with one cell of text is a title."""
     run: Rows = []
     title = name
-    for place, row in [*rows, (0, [])]:
+    for place, row in [*rows, (-1, [])]:
         filled = [cell for cell in row if cell]
+        if not filled and place >= 0 and _lacks_rows(run):
+            continue
         is_title = (
             len(filled) == 1
             and len(run) != 1
@@ -123,6 +125,13 @@ def _blocks(file: str, name: str, rows: Rows, notes: list[str]) -> Iterator[_Blo
             title = filled[0] if not filled[0].startswith("#") else title
         elif filled:
             run.append((place, row))
+
+
+def _lacks_rows(run: Rows) -> bool:
+    """Whether a matrix under a header has fewer rows so far than columns of numbers."""
+    if len(run) < 2 or not _is_header(run[0][1]):
+        return False
+    return len(run) - 1 < sum(np.isfinite(_number(cell)) for cell in run[1][1][1:] if cell)
 
 
 def _is_header(row: list[str]) -> bool:
@@ -165,6 +174,13 @@ def _block(
     where = f"{file}, matrix {name}" if name else file
     if header and len(header) == 3 and set(map(folded, header[:2])) == {"from", "to"}:
         return _from_list(where, name, header, grid, places)
+    if header and len(grid) > 1:
+        is_text = np.isnan([list(map(_number, row)) for row in grid]) | (grid == "")
+        texts = [i for i in range(1, grid.shape[1]) if is_text[:, i].all() and any(grid[:, i])]
+        # The stages' names may stand in any column, and remarks are no part of the matrix.
+        names = [i for i in texts if set(grid[:, i]) <= set(header)][:1]
+        kept = names + [i for i in range(grid.shape[1]) if i not in texts]
+        header, grid = [header[i] for i in kept], grid[:, kept]
     labelled = bool(np.isnan(list(map(_number, grid[:, 0]))).mean() > 0.5)
     corner = folded(header[0]) if header else None
     labelled = labelled or (
