@@ -60,7 +60,11 @@ def copy(finished, tmp_path):
 
 @pytest.mark.parametrize(
     ("done", "how"),
-    [(0, signal.SIGKILL), (3, signal.SIGKILL), (6, signal.SIGKILL), (2, signal.SIGTERM)],
+    [
+        (3, signal.SIGKILL),
+        (2, signal.SIGTERM),
+        *(pytest.param(done, signal.SIGKILL, marks=pytest.mark.slow) for done in (0, 6)),
+    ],
 )
 def test_a_killed_run_resumes_with_the_same_command(finished, tmp_path, done, how):
     with subprocess.Popen(
@@ -94,6 +98,7 @@ def test_a_lock_from_another_machine_needs_consent(cli, copy):
     run(copy, (0.2, 0.9, 1.2), "--unlock")
 
 
+@pytest.mark.slow
 def test_a_corrupt_cell_is_named_and_a_missing_one_is_made_again(finished, copy):
     damaged, *others = cells(copy)
     damaged.write_bytes(damaged.read_bytes()[:300])

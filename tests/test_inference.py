@@ -71,6 +71,7 @@ def test_fast_posteriors_agree_with_emcee(move, traits, likelihood):
     assert (np.abs(below - levels) < 4 * error).all()
 
 
+@pytest.mark.slow
 def test_filter_and_exact_intervals_hold_and_published_ones_do_not():
     model = invader(1.75, 0.8)
     data = simulated_data(model, rng(), n0=40, datasets=1000, series=1, times=TIMES, fraction=0.25)

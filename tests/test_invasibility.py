@@ -162,6 +162,7 @@ def test_command_covers_the_exact_chance(cli, tmp_path):
     assert (tmp_path / "invasibility.png").exists()
 
 
+@pytest.mark.slow
 def test_a_secure_size_is_stated_only_where_demographic_noise_shows():
     small = table(lottery_series(60, 30, starts=(5, 200)))
     large = table(1e6 * np.exp(rng().normal(0.1, 0.2, (3, 40)).cumsum(axis=1)))

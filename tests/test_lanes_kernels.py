@@ -156,6 +156,7 @@ popfate.fit(two, model="logistic", fix=fix, likelihood="filter", pool="partial")
 """
 
 
+@pytest.mark.slow
 def test_fits_stay_inside_their_arrays():
     subprocess.run(
         [sys.executable, "-c", FITS], env=os.environ | {"POPFATE_CHECKED": "1"}, check=True

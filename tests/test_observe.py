@@ -130,6 +130,7 @@ def test_a_forecast_of_events_a_sum_and_hidden_stages(cli, tmp_path):
     assert len(pd.read_csv(tmp_path / "forecast.csv")) == 8
 
 
+@pytest.mark.slow
 def test_sites_that_differ_can_be_counted_by_sums_and_events():
     random, rows = np.random.default_rng(1), []
     for site, size in (("a", 40), ("b", 400), ("c", 130)):

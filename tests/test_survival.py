@@ -89,6 +89,7 @@ def test_fit_matches_scipy():
 @pytest.mark.parametrize(
     ("scale", "shape", "jars", "width"), [(4, 1.5, 50, 1.8), (12, 1.2, 100, 10), (1.5, 0.7, 60, 2)]
 )
+@pytest.mark.slow
 def test_intervals_hold(scale, shape, jars, width):
     """The widths are a quarter over what these designs give; a median of 400 errs by about 3%."""
     random, truth = np.random.default_rng(1), scale * special.gamma(1 + 1 / shape)
@@ -153,6 +154,7 @@ def test_hazard_model_recovers_the_effect_of_competitors(effect):
     assert abs(np.mean(scores)) < 0.3
 
 
+@pytest.mark.slow
 def test_without_interactions_only_equation_4_2_finds_some():
     fields = interactions(STREAMS, jars=1, folds=3)
     errors = np.sqrt(np.nansum(fields["gain_error"].values ** 2, axis=0))
