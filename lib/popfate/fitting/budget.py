@@ -61,7 +61,7 @@ class Budget:
     never_seen: float = 20  # log units lost by a model none of whose particles got through
 
     # A community, whose parameters are too many for importance sampling.
-    many_parameters: int = 16  # as three competitors have
+    many_parameters: int = 13  # the fewest that three competitors have
     chains: int = 512  # each gives one draw
     community_work: float = 8e8  # draws times rows times species squared: a few minutes
     community_steps: tuple[int, int] = (40, 200)  # the fewest that could settle, and the most

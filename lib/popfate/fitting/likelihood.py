@@ -137,7 +137,7 @@ def _of_a_file(model: Model, panel: Panel, method: str, particles: int, seed: Se
         return float(moment_filter(process, panel, values)[0][0])
     if model.has("environment_sd") or process.timed or model.structured:
         raise InputError(
-            "With environment_sd, t, steps, sites or catastrophes in the model, or over six "
+            "With environment_sd, t, steps, sites or catastrophes in the model, or over eight "
             "species, use method='particle'."
         )
     trace = np.nan_to_num(moment_filter(process, panel, values, np.arange(panel.time.size))[1])

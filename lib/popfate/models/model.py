@@ -36,7 +36,7 @@ from popfate.models.sites import at_site, one_site, over_sites, read_sites, with
 
 MAX_COMPARTMENTS, MAX_PARAMETERS, MAX_OBSERVED = 2000, 2000, 60  # compartments are over all sites
 # The kernels of small models unroll their loops. Past these, the engine of `structured` takes over.
-_SMALL_SPECIES, _SMALL_EVENTS, _SMALL_COMPARTMENTS = 6, 40, 8
+_SMALL_SPECIES, _SMALL_EVENTS, _SMALL_COMPARTMENTS = 8, 40, 8
 # Parameters that mean something without being in a rate, and their values where a model lacks them.
 SPECIAL = {
     "environment_sd": 0.0,
