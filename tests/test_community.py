@@ -94,6 +94,9 @@ def test_mixtures_filtered_apart_have_the_likelihood_of_the_whole():
 def test_which_tables_and_models_are_communities():
     wide = pd.DataFrame({"day": [1, 2], "a": [1, 2], "b": [2, 3], "c": [3, 5], "total": [6, 10]})
     assert list(for_table("competition", None, wide, {})[0].species) == ["a", "b", "c"]
+    pair = wide.rename(columns={"a": "first", "b": "second"})
+    for table in (pair, wide.rename(columns={"c": "rainfall"})):
+        assert len(for_table("competition", None, table, {})[0].species) == 2
     long = pd.DataFrame({"day": 1, "Species code": list("xyz"), "mass": [1, 2, 3], "cells": 4})
     assert list(for_table("competition", None, long, {})[0].species) == ["x", "y", "z"]
     assert list(competitors(["t", "a", "b"]).species) == ["species_1", "species_2", "species_3"]

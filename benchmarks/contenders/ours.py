@@ -30,17 +30,10 @@ from cases import (
 from popfate.closed_form.data import Likelihood, prepare
 from popfate.closed_form.exact import exact_likelihood
 from popfate.closed_form.filter import filter_likelihood
-from popfate.dynamics.draws import key_from
-from popfate.filters.particle import particle_filter
-from popfate.fitting.budget import Budget
-from popfate.fitting.problem import Problem
-from popfate.fitting.unbiased import choose
 from popfate.inference.optimise import find_modes
-from popfate.lanes.code import LANES
 from popfate.models.logistic import coefficients
 from popfate.observations.surveys import Surveys
 from popfate.questions.survival.regression import Weibulls
-from popfate.tables.contents.read_counts import read_counts
 
 
 def gillespie(name: str) -> Contender:
@@ -73,22 +66,22 @@ def hunt() -> Contender:
 
 
 def of_a_file(capacity: int) -> Contender:
-    """One value: exact at the smallest size, else by particles. As in pomp, set-up comes first."""
-    model, random = popfate.Model(LOGISTIC).given(K=capacity), np.random.default_rng(1)
-    counts = read_counts(
-        _surveys(capacity), {}, n0=capacity // 10, fraction=SEEN, observation="binomial"
+    """One value through the public call, with its set-up: exact at the smallest size."""
+    likelihood = partial(
+        popfate.log_likelihood,
+        popfate.Model(LOGISTIC).given(K=capacity),
+        times=range(1, SURVEYS + 1),
+        counts=shared()["surveys"][str(capacity)],
+        n0=capacity // 10,
+        fraction=SEEN,
+        observation="binomial",
+        seed=np.random.default_rng(1),
     )
-    problem, pilot = Problem(model, counts), np.empty((12, 0))
-    values = problem.values(pilot[:LANES])
     if capacity == min(CAPACITIES):
-        exact = choose(problem, pilot, np.inf, Budget(likelihood="exact"), random)
-        return partial(exact.estimate, values[:1]), lambda found: list(found.log_likelihood)
+        return likelihood, lambda value: [value]
 
     def estimate(count: int) -> float:
-        found = particle_filter(
-            problem.process, problem.panel, values, count // LANES, key_from(random)
-        )
-        return float(np.logaddexp.reduce(found.log_likelihood) - np.log(LANES))
+        return likelihood(method="particle", particles=count)
 
     return partial(estimate, particles_for(estimate, WANTED_SD)), lambda value: [value]
 

@@ -10,6 +10,7 @@ from popfate.models.model import Model
 from popfate.models.sections import suggestion
 from popfate.tables.contents.for_models import as_name, header_for
 from popfate.tables.files.names import SUMMARY_WORDS, folded, is_usual, words
+from popfate.tables.layouts.signs import is_condition
 from popfate.tables.layouts.table import Table
 from popfate.tables.layouts.wide import melt
 
@@ -54,7 +55,9 @@ def species_in(table: Table) -> list[str]:
     if column := (table := _with_species_column(table)).find("species"):
         return list(dict.fromkeys(map(str, table.labels(column)[~table.missing(column)])))
     is_long = any(folded(header) not in SUMMARY_WORDS for header in table.candidates("count"))
-    return [] if is_long else _spare_columns(table)
+    if is_long or all(_column_of(table, name) for name in _ANY):
+        return []
+    return [header for header in _spare_columns(table) if not is_condition(header)]
 
 
 def _with_species_column(table: Table) -> Table:

@@ -90,10 +90,9 @@ def _as_trim(table: Table) -> Table:
         return table
     if like_years(site) or not (like_years(time) or missing.any()):
         return table
-    cells = table.cells.set_axis(["site", "year", "count", *names[3:]], axis=1)
-    cells["count"] = cells["count"].where(~missing, "")
-    table = replace(table, cells=cells, reserved=frozenset(names[3:]))
+    table = table.with_text(names[2], table.cells[names[2]].where(~missing, ""))
+    table = replace(table, reserved=frozenset(names[3:]))
     table = table.noting("Read as a TRIM file: site, year and count, with -1 for no count.")
-    table = table.told(columns={"series": "site", "time": "year", "count": "count"})
+    table = table.told(columns=dict(zip(("series", "time", "count"), names, strict=False)))
     unused = f"TRIM's weights and covariates are not used: {', '.join(names[3:])}."
     return table.warning(unused) if names[3:] else table
