@@ -113,6 +113,7 @@ def test_scaled_up_samples_are_at_no_risk_without_a_flag():
     assert result.growth_rate.upper < 1
 
 
+@pytest.mark.slow
 def test_regulated_censuses_are_at_little_risk():
     random, sizes = np.random.default_rng(1), [np.full(9, 40)]
     for _ in range(11):

@@ -105,6 +105,7 @@ def test_a_thermal_optimum_is_found():
     assert 25 < popfate.temperature(across(models), n0=30, fraction=0.1).optimum.estimate < 29
 
 
+@pytest.mark.slow
 def test_temperature_without_plateaus_still_gives_the_energy_of_r():
     law = Arrhenius(birth=1.5, death=0.5, ceiling=1e6, energy=0.6)
     found = popfate.temperature(

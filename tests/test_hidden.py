@@ -110,6 +110,7 @@ def test_a_hidden_constant_is_integrated_out(method):
 @pytest.mark.parametrize(
     "law", [{"return_rate": 0.3, "noise": 0.4}, {"start": -1, "drift": 0.3, "noise": 0.2}]
 )
+@pytest.mark.slow
 def test_the_master_equation_and_particles_agree_as_it_wanders(law, observe):
     model = small(law, observe)
     assert of_small(model, "exact") == pytest.approx(of_small(model, "particle"), abs=0.05)

@@ -151,6 +151,7 @@ def table(sizes):
     return pd.DataFrame({"series": series, "time": time, "count": sizes.ravel()})
 
 
+@pytest.mark.slow
 def test_command_covers_the_exact_chance(cli, tmp_path):
     table(lottery_series(60, 30, starts=(5, 200))).to_csv(tmp_path / "s.csv", index=False)
     found = cli.json(

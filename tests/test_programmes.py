@@ -108,6 +108,7 @@ def test_a_topped_up_sink_is_a_sink(cli):
     assert 0.35 < found["p_extinct_by_horizon"] < 0.7
 
 
+@pytest.mark.slow
 def test_shared_generations_count_once(cli):
     file = CASES / "shared_shocks.csv"
     auto, full = (

@@ -159,6 +159,7 @@ def test_times_with_environmental_noise_match_simulation():
     assert 10 ** lifetimes(LOGISTIC, 10, 2500)[0] > 2 * alive.sum(axis=1).mean() / 2
 
 
+@pytest.mark.slow
 def test_extinction_from_a_file(cli, tmp_path):
     simulated(LOGISTIC, 25, range(150), 1, 1, seed=2).to_csv(tmp_path / "t.csv", index=False)
     found = cli.json("extinction", tmp_path / "t.csv", "--model", "logistic", "--out", tmp_path)

@@ -143,6 +143,7 @@ def test_the_web_of_section_4_4():
 
 
 @pytest.mark.parametrize("effect", [0, 0.25])
+@pytest.mark.slow
 def test_hazard_model_recovers_the_effect_of_competitors(effect):
     scores = []
     for seed in range(25):
