@@ -33,16 +33,17 @@ def _keep_text(node: yaml.Node, inside: bool) -> None:
     elif isinstance(node, yaml.SequenceNode):
         for item in node.value:
             _keep_text(item, inside)
-    elif inside and node.tag != f"{_TAG}null":
-        with suppress(ValueError):  # a number stays one if it prints as it was written
-            if (
-                str(
-                    {"int": int, "float": float}.get(node.tag.removeprefix(_TAG), float)(node.value)
-                )
-                == node.value
-            ):
-                return
+    elif inside and node.tag != f"{_TAG}null" and not _prints_as_written(node):
         node.tag = f"{_TAG}str"
+
+
+def _prints_as_written(node: yaml.Node) -> bool:
+    """Whether it is a number that can stay one."""
+    kind = int if node.tag == f"{_TAG}int" else float
+    try:
+        return bool(str(kind(node.value)) == node.value)
+    except ValueError:
+        return False
 
 
 def read_config(file: Path) -> dict[str, Any]:

@@ -96,6 +96,11 @@ class Panel(NamedTuple):
                 least[:, members[0]] = np.maximum(least[:, members[0]], shown)
         return least
 
+    def for_sizes(self) -> "Panel":
+        """Give each channel the family by which its sizes are traced."""
+        channels = (c._replace(family=c.family.for_sizes or c.family) for c in self.channels)
+        return self._replace(channels=tuple(channels))
+
     def of_series(self, series: int) -> "Panel":
         rows = slice(*self.rows[series : series + 2])
         by_row = {

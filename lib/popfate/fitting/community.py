@@ -120,10 +120,7 @@ class CommunityProblem(Problem):
         values = self._quantities(points)
         for one in self.mixtures:
             if (wanted := np.flatnonzero(np.isin(rows, one.rows))).size:
-                channels = [
-                    c._replace(family=c.family.for_sizes or c.family) for c in one.panel.channels
-                ]
-                sized = one._replace(panel=one.panel._replace(channels=tuple(channels)))
+                sized = one._replace(panel=one.panel.for_sizes())
                 found = sized.filtered(values, len(points), np.searchsorted(one.rows, rows[wanted]))
                 trace[:, wanted[:, None], one.species] = found[1]
         return trace

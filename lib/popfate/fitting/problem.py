@@ -167,9 +167,7 @@ class Problem:
     def trace(self, points: Array, rows: Array | None = None) -> Array:
         """Return the moment filter's trace, at all rows unless they are given."""
         rows = np.arange(self.panel.time.size) if rows is None else rows
-        channels = (c._replace(family=c.family.for_sizes or c.family) for c in self.panel.channels)
-        panel = self.panel._replace(channels=tuple(channels))
-        return moment_filter(self.process, panel, self.values(points), rows)[1]
+        return moment_filter(self.process, self.panel.for_sizes(), self.values(points), rows)[1]
 
     def on(self, counts: Counts) -> "Problem":
         """Set the same model and priors against other counts."""

@@ -30,6 +30,14 @@ def is_file(model: Any) -> bool:
     return isinstance(model, Path) or (isinstance(model, str) and any(c in model for c in "./\\"))
 
 
+def takes_any_species(given: Models) -> bool:
+    """Whether it is the built-in `competition` alone, which cannot be written without its table."""
+    listed = [given] if isinstance(given, OneModel) else list(given or ())
+    if len(listed) != 1 or is_file(listed[0]):
+        return False
+    return _one(listed[0]).source == Model.named("competition").source
+
+
 def for_table(
     given: Models,
     fix: Mapping[str, float] | None,
@@ -38,13 +46,11 @@ def for_table(
     covariates: Sequence[str] | str | None = None,
 ) -> list[Model]:
     """Choose the models. `competition` takes as many species as the table has."""
-    listed = [given] if isinstance(given, OneModel) else list(given or ())
-    pair = Model.named("competition")
-    if len(listed) == 1 and not is_file(listed[0]) and _one(listed[0]).source == pair.source:
+    if takes_any_species(given):
         names = species_in(read_table(data, **reading))
         others = [covariates] if isinstance(covariates, str) else covariates or ()
         names = [name for name in names if name not in others]
-        given = competitors(names) if len(names) > len(pair.species) else given
+        given = competitors(names) if len(names) > 2 else given
     return chosen_models(given, fix)
 
 

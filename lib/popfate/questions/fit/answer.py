@@ -17,12 +17,19 @@ from popfate.fitting.fitter import Fitter
 from popfate.fitting.specify import SPREADS, effect_names
 from popfate.questions.adjustments import adjustment_lines, adjustments, season_cube
 from popfate.questions.coexistence import competition
-from popfate.questions.counted import Models, by_default, for_table, programme_notes, seasonal
+from popfate.questions.counted import (
+    Models,
+    by_default,
+    for_table,
+    programme_notes,
+    seasonal,
+    takes_any_species,
+)
 from popfate.questions.differences import difference_lines, differences
 from popfate.questions.outcomes import outcome_lines, outcomes
 from popfate.questions.result import Result, chance, described
 from popfate.tables.contents.read_counts import read_counts
-from popfate.tables.layouts.read import Source
+from popfate.tables.layouts.read import Source, read_table
 
 _DRAWS = 2000
 
@@ -69,6 +76,7 @@ def fit(
         **reading: How to read the table. See `check` and docs/input.md.
     """
     budget = Budget(likelihood=likelihood, sampler=sampler)
+    data = read_table(data, **reading) if takes_any_species(model) else data
     models = for_table(model, fix, data, reading, covariates)
     fitter = Fitter.of(
         budget.checked(),

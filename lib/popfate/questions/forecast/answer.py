@@ -18,6 +18,7 @@ from popfate.questions.counted import (
     for_table,
     programme_notes,
     seasonal,
+    takes_any_species,
     zero_warning,
 )
 from popfate.questions.differences import difference_lines
@@ -35,7 +36,7 @@ from popfate.questions.sensitivity import sensitivity_lines
 from popfate.tables.contents.counts import Counts
 from popfate.tables.contents.read_counts import read_counts
 from popfate.tables.contents.scenarios import read_scenarios
-from popfate.tables.layouts.read import Source
+from popfate.tables.layouts.read import Source, read_table
 
 # A forecast averages over its draws, so it needs fewer than an interval of a parameter does.
 _QUICK = Budget(effective_size=400, events=2.2e7)
@@ -103,6 +104,7 @@ def forecast(
         require_number("--threshold", threshold, above=0)
     if hindcast is not None:
         require_whole("--hindcast", hindcast, at_least=1)
+    data = read_table(data, **reading) if takes_any_species(model) else data
     models = for_table(model, fix, data, reading, covariates)
     # Someone who writes a model wants its posterior too.
     budget = Budget() if model and not all(one.adapt.quick_forecast for one in models) else _QUICK
