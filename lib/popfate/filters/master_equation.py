@@ -41,7 +41,7 @@ from popfate.filters.panel import RELEASED, REMOVED, Panel
 from popfate.filters.particle import Estimates
 from popfate.lanes.code import LANES
 from popfate.lanes.kernels import Kernel, per_lane
-from popfate.lanes.primitives import LANE, largest, local, shared, summed
+from popfate.lanes.primitives import LANE, any_lane, largest, local, shared, summed
 from popfate.observations.binomial import binomial_log_chance
 from popfate.observations.family import Survey
 
@@ -212,42 +212,13 @@ def _forward(
                     p[margin + s + LANE] = chance
             law = (values[HIDDEN_START], values[HIDDEN_START_SD] ** 2) if process.hidden else _NONE
             for row in range(start, end):
-                if not total > -np.inf:
-                    break
-                low, high = box.windows[row, 0], box.windows[row, 1]
-                if row > start:
-                    _act(w, margin, box, process.species, data.moved[row - 1], values[SURVIVAL])
-                _clear(p, 0, margin + low)
-                _clear(p, margin + high, p.size)
-                if data.time[row] > time:
-                    if species > process.species:
-                        _reset_counters(p, margin, box, (low, high))
-                    set_conditions(data, process.species, series, row, time, values)
-                    parts = _PARTS if process.hidden else 1
-                    duration, held = (data.time[row] - time) / parts, _NONE
-                    for _ in range(shared(parts)):
-                        if process.hidden:
-                            held = _law_after(law, values, duration / 2)
-                            law = _law_after(law, values, duration)
-                        work += _advance(
-                            process, w, margin, box, (low, high), values, duration, held
-                        )
-                    time = data.time[row]
-                mass, surveys = 0.0, surveys_at(data, series, row, values)
-                for s in range(low, high, LANES):
-                    if s + LANE < high and p[margin + s + LANE] > 0:
-                        for c in range(len(surveys)):
-                            if not np.isnan(surveys[c].count):
-                                chance = _chance(data.channels[c], surveys[c], box.sizes[s + LANE])
-                                p[margin + s + LANE] *= chance
-                        mass += p[margin + s + LANE]
-                mass = summed(mass)
-                for c in range(len(surveys)):
-                    work += (surveys[c].count >= 0) * 300 * (high - low) ** (1 / species)
-                total += np.log(mass) if work < most * _PER_EVENT else np.nan
-                for s in range(low, high, LANES):
-                    p[margin + s + LANE] /= mass
-                failed[draw] = row if mass == 0 else -1
+                if any_lane(total > -np.inf):  # all lanes agree, and so need no mask
+                    place = series, row, time
+                    law, moving = _move_to_row(process, data, box, place, w, margin, values, law)
+                    mass, weighing = _weigh_row(data, box, series, row, p, margin, values)
+                    work, time = work + moving + weighing, max(time, data.time[row])
+                    total += np.log(mass) if work < most * _PER_EVENT else np.nan
+                    failed[draw] = row if mass == 0 else -1
             chosen, left = box.windows[end - 1, 0], draw_uniform(state)
             for s in range(chosen, box.windows[end - 1, 1] - 1):
                 left -= p[margin + s]
@@ -258,6 +229,58 @@ def _forward(
                 level = box.sizes[shared(chosen), species]
                 results.sizes[draw, series, species] = _at_level(box, level, law)
         results.log_likelihood[draw], results.cost[draw] = total, work / _PER_EVENT
+
+
+def _move_to_row(
+    process: Process,
+    data: Panel,
+    box: Box,
+    place: tuple[int, int, float],
+    w: Array,
+    margin: int,
+    values: Array,
+    law: Law,
+) -> tuple[Law, float]:
+    """Act, and move the chances on to a row. Returns the hidden law there, and the work."""
+    (series, row, time), work = place, 0.0
+    window = box.windows[row, 0], box.windows[row, 1]
+    if row > data.rows[series]:
+        _act(w, margin, box, process.species, data.moved[row - 1], values[SURVIVAL])
+    _clear(w[_P], 0, margin + window[0])
+    _clear(w[_P], margin + window[1], w.shape[1])
+    if any_lane(data.time[row] > time):
+        if process.changes.shape[1] > process.species:
+            _reset_counters(w[_P], margin, box, window)
+        set_conditions(data, process.species, series, row, time, values)
+        parts = _PARTS if process.hidden else 1
+        duration, held = (data.time[row] - time) / parts, _NONE
+        for _ in range(shared(parts)):
+            if process.hidden:
+                held = _law_after(law, values, duration / 2)
+                law = _law_after(law, values, duration)
+            work += _advance(process, w, margin, box, window, values, duration, held)
+    return law, work
+
+
+def _weigh_row(
+    data: Panel, box: Box, series: int, row: int, p: Array, margin: int, values: Array
+) -> tuple[float, float]:
+    """Condition the chances on a row's counts. Returns the chance of those, and the work."""
+    low, high = box.windows[row, 0], box.windows[row, 1]
+    mass, work, surveys = 0.0, 0.0, surveys_at(data, series, row, values)
+    for s in range(low, high, LANES):
+        if s + LANE < high and p[margin + s + LANE] > 0:
+            for c in range(len(surveys)):
+                if not np.isnan(surveys[c].count):
+                    chance = _chance(data.channels[c], surveys[c], box.sizes[s + LANE])
+                    p[margin + s + LANE] *= chance
+            mass += p[margin + s + LANE]
+    mass = summed(mass)
+    for c in range(len(surveys)):
+        work += (surveys[c].count >= 0) * 300 * (high - low) ** (1 / data.start.shape[1])
+    for s in range(low, high, LANES):
+        p[margin + s + LANE] /= mass
+    return mass, work
 
 
 def _law_after(law: Law, values: Array, duration: float) -> Law:
@@ -320,7 +343,7 @@ def _advance(
     """Move the chances on. Returns the multiplications, or infinity if they would be too many."""
     (events, species), (low, high), fastest = process.changes.shape, window, 0.0
     events += 2 * process.hidden
-    n, rates, p, stay = local(species), local(events), w[_P], w[_STAY]
+    n, rates, stay = local(species), local(events), w[_STAY]
     for s in range(low, high, LANES):
         inside, total = min(s + LANE, high - 1), 0.0
         for i in range(species):
@@ -335,10 +358,25 @@ def _advance(
             total += rates[e]
             w[_FLOWS + e, margin + s + LANE] = rates[e] * box.moves[e, inside]
         stay[margin + s + LANE], fastest = total, max(fastest, total if total >= 0 else np.inf)
-    fastest, count = largest(fastest), high - low
+    fastest = largest(fastest)
     mean = fastest * duration
-    if mean == 0 or mean * count * (events + 2) > _MAX_WORK:
-        return np.inf if mean else 0.0
+    work = np.inf if mean else 0.0
+    if any_lane(0 < mean * (high - low) * (events + 2) <= _MAX_WORK):
+        work = _uniformise(w, margin, box, window, events, fastest, mean)
+    return work
+
+
+def _uniformise(
+    w: Array,
+    margin: int,
+    box: Box,
+    window: tuple[int, int],
+    events: int,
+    fastest: float,
+    mean: float,
+) -> float:
+    """Sum over the number of jumps, whose `mean` is given. Returns the multiplications."""
+    (low, high), p, stay = window, w[_P], w[_STAY]
     for row in (_NOW, _THEN):
         _clear(w[row], 0, p.size)
     for e in range(events):  # flows from beyond the window may be left from a rate that failed
@@ -367,7 +405,7 @@ def _advance(
         weight *= mean / (k + 1) if k >= first else 1.0
     for s in range(margin + low, margin + high, LANES):
         p[s + LANE] *= p[s + LANE] > 1e-180
-    return last * (count + 30.0) * (events + 2)
+    return last * (high - low + 30.0) * (events + 2)
 
 
 def _jump(
@@ -380,7 +418,8 @@ def _jump(
         for e in range(events):
             source = s - box.shifts[e] + LANE
             arrived += w[_FLOWS + e, source] * now[source]
-        then[s + LANE] = arrived if s + LANE < window[1] else 0.0
+        then[s + LANE] = arrived
+    then[window[1] + LANE] = 0.0
 
 
 def _chance(channel: Channel, survey: Survey, sizes: Array) -> float:

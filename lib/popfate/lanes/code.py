@@ -15,6 +15,7 @@ LANES = 8
 REAL, FLAG, WORD, INDEX, RUN = range(5)
 TYPES = (f"<{LANES} x double>", f"<{LANES} x i1>", f"<{LANES} x i64>", "i64", "i64")
 IOTA = "<" + ", ".join(f"i64 {lane}" for lane in range(LANES)) + ">"
+_REAL_IOTA = "<" + ", ".join(f"double {lane}.0" for lane in range(LANES)) + ">"
 
 _PYTHON: dict[type, Callable[..., Any]] = {
     ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul, ast.Div: operator.truediv,
@@ -180,8 +181,9 @@ class Code:
             return Value(REAL, f"splat (double 0x{struct.pack('>d', value).hex()})")
         if value.kind == FLAG:
             return self.make(REAL, f"select {value}, {self.real(1)}, {self.real(0)}")
-        if value.kind == INDEX:
-            return self.spread(REAL, "double " + self.let(f"sitofp {value} to double"))
+        if value.kind in (INDEX, RUN):  # only AVX-512 can convert a whole vector of integers
+            same = self.spread(REAL, "double " + self.let(f"sitofp {value} to double"))
+            return same if value.kind == INDEX else self.make(REAL, f"fadd {same}, {_REAL_IOTA}")
         return (
             value
             if value.kind == REAL

@@ -32,7 +32,13 @@ class Compiler(Statements):
 
     def text(self, head: str, last: str) -> str:
         return "\n".join(
-            [f"define {head} nounwind {{", *self.code.entry, *self.code.lines, last, "}"]
+            [
+                f"define {head} nounwind alignstack(32) {{",
+                *self.code.entry,
+                *self.code.lines,
+                last,
+                "}",
+            ]
         )
 
     def value(self, node: ast.expr) -> Any:

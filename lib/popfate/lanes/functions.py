@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 import numpy as np
+from numpy.polynomial import Chebyshev, Polynomial
 
 from popfate.lanes.primitives import bits_of, from_bits
 
@@ -12,10 +13,18 @@ _PI_HIGH, _PI_LOW = 3.1415926218032837, 3.178650954705639e-08
 _ROOT_HALF, _ONE, _MANTISSA = 0x3FE6A09E667F3BCD, 0x3FF0000000000000, 2**52 - 1
 # Added to a number, it leaves the nearest whole number in the lowest bits.
 _ROUNDER = 1.5 * 2**52
-# Taylor's coefficients, each series from its lowest term.
-_EXPM1 = tuple(1 / math.factorial(k + 1) for k in range(12))
-_ATANH = tuple(2 / (2 * k + 1) for k in range(10))
-_SINE = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(10))
+
+
+def _shortened(taylor: list[float], low: float, high: float, terms: int) -> tuple[float, ...]:
+    """Keep a series' first term, and fit the rest with fewer by Chebyshev's economisation."""
+    rest = Polynomial(taylor[1:]).convert([low, high], Chebyshev).truncate(terms - 1)
+    return taylor[0], *rest.convert(kind=Polynomial).coef.tolist()
+
+
+# Each series from its lowest term, for the range of arguments that it is given.
+_EXPM1 = _shortened([1 / math.factorial(k + 1) for k in range(16)], -0.35, 0.35, 10)
+_ATANH = _shortened([2 / (2 * k + 1) for k in range(14)], 0, 0.0295, 8)
+_SINE = _shortened([(-1) ** k / math.factorial(2 * k + 1) for k in range(14)], 0, 2.56, 8)
 _STIRLING = (1 / 12, -1 / 360, 1 / 1260, -1 / 1680, 1 / 1188, -691 / 360360)
 
 

@@ -192,6 +192,14 @@ class Memory:
         if how == "side by side" and (self.per_lane or mask is True):
             value = value if mask is True else code.select(mask, value, self.load(code, mask))
             code.lines.append(f"store {value}, {where}, align 8")
-        else:
-            action = "scatter" if how == "apart" else "store"
-            self._masked(code, action, how, value, where, "i32 8", code.flag(mask))
+        elif how == "apart":
+            self._masked(code, "scatter", how, value, where, "i32 8", code.flag(mask))
+        else:  # on AMD's processors a masked store takes ten times as long as a plain one
+            plain, end = code.fresh(), code.fresh()
+            code.leave_unless(code.any(code.negated(mask)), plain)
+            self._masked(code, "store", how, value, where, "i32 8", code.flag(mask))
+            code.go(end)
+            code.arrive(plain)
+            code.lines.append(f"store {value}, {where}, align 8")
+            code.go(end)
+            code.arrive(end)
