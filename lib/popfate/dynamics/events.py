@@ -6,13 +6,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from popfate.arrays import Array, Seed
-from popfate.dynamics.draws import draw_exponential, draw_uniform, key_from, seed_state
+from popfate.dynamics.draws import draw_uniform, key_from, seed_state
 from popfate.dynamics.layout import TIME, layout_of
 from popfate.dynamics.machine_code import Formulas, write_rates
 from popfate.dynamics.process import formulas_of
 from popfate.dynamics.threads import in_chunks
 from popfate.errors import InputError
 from popfate.lanes.code import LANES
+from popfate.lanes.functions import log_of_positive
 from popfate.lanes.kernels import Kernel, PerLane, blocks_of, into_lanes, per_lane
 from popfate.lanes.primitives import any_lane, local
 from popfate.models.birth_death import MAX_SIZE
@@ -24,6 +25,8 @@ MAX_HISTORY = 50_000_000  # events, which take 800 MB
 _BURST = 2_000_000
 # Rates that use t are held for at most this share of the whole time.
 _HELD = 1e-3
+# Events whose random numbers are drawn together. That loop has no waits, and few registers.
+_BATCH = 32
 # Rows of where each lane is. Its sizes follow.
 _REPLICATE, _COLUMN, _CLOCK, _LOGGED, _FAILED, _SIZES = range(6)
 
@@ -105,10 +108,10 @@ class Paths:
         if chain.formulas:
             chain = chain._replace(values=PerLane(into_lanes(chain.values).array[0]))
         place, state, logs = per_lane(_SIZES + self.start.size), per_lane(4, dtype=np.uint64), []
-        at = place.array
+        at, luck = place.array, per_lane(_BATCH, 2)
         at[_REPLICATE], at[_COLUMN] = first + np.arange(LANES), -1
         while at[_REPLICATE].min() < stop:
-            record = np.empty((_BURST, 2)) if log else None
+            record = np.empty((_BURST + _BATCH, 2)) if log else None
             _burst(
                 chain,
                 self.start,
@@ -119,6 +122,7 @@ class Paths:
                 _BURST,
                 place,
                 state,
+                luck,
                 sizes,
                 record,
             )
@@ -143,10 +147,14 @@ def _burst(
     steps: int,
     place: Array,
     saved: Array,
+    luck: Array,
     out: Array,
     record: Array | None,
 ) -> None:
-    """Take up to `steps` events in every lane. All that is rare waits behind one test."""
+    """Take about `steps` events in every lane. All that is rare waits behind one test.
+
+    A lane whose path has ended rests until the next batch, and then starts another.
+    """
     events, species = chain.changes.shape
     n, rates, state = local(species), local(events), local(4)
     replicate, column, time, logged = place[_REPLICATE], place[_COLUMN], place[_CLOCK], 0
@@ -155,57 +163,65 @@ def _burst(
         n[i] = place[_SIZES + i]
     for i in range(4):
         state[i] = saved[i]
-    # When each lane next needs attention: at once if it has no path yet, and never if it is done.
-    due, going = -1.0 if replicate < stop else np.nan, True
-    while any_lane(going and steps):
-        steps -= 1
-        window = np.floor(time / held + 1e-9)
-        total = _cumulative(chain, n, (window + 0.5) * held, rates)
-        following = time + draw_exponential(state) / total
-        choice = draw_uniform(state) * total
-        later = min(following, (window + 1) * held) if chain.timed else following
-        moves, sound = later == following if chain.timed else True, total < np.inf
-        for i in range(species):
-            sound = sound and n[i] <= chain.top
-        arrived = target is not None and n[0] == target
-        if any_lane(later > due or ((arrived or not sound) and due == due)):
-            if due == due and column >= 0:
-                if not sound:
-                    place[_FAILED], later, moves = 1.0, time, False
-                while sound and column < times.size and (times[column] < later or arrived):
-                    for i in range(species):
-                        out[replicate, column, i] = (
-                            n[i] if target is None else time if arrived else np.inf
-                        )
-                    column += 1
-                if column == times.size:
-                    replicate, column = replicate + LANES, -1
-            if column < 0:
-                seed_state(state, key, replicate)
-                later, moves, column = 0.0, False, 0 if replicate < stop else -1
-                for i in range(species):
-                    n[i] = start[i]
-            due = np.nan
-            if replicate < stop:
-                due = times[column]
-            going = any_lane(replicate < stop) and not any_lane(place[_FAILED])
-        time = later
-        if moves:
+    while any_lane(steps > 0 and replicate < stop and not any_lane(place[_FAILED])):
+        steps -= len(luck)
+        if column < 0:
+            seed_state(state, key, replicate)
+            time, column = 0.0, 0 if replicate < stop else -1
             for i in range(species):
-                step = chain.changes[events - 1, i]
-                for e in range(events - 2, -1, -1):
-                    step = chain.changes[e, i] if choice < rates[e] else step
-                n[i] += step if due == due else 0.0
-            if record is not None and due == due:
-                record[logged, 0], record[logged, 1], logged = time, n[0], logged + 1
-    place[_REPLICATE] = replicate
-    place[_COLUMN] = column
-    place[_CLOCK] = time
-    place[_LOGGED] = logged
-    for i in range(species):
-        place[_SIZES + i] = n[i]
+                n[i] = start[i]
+        for k in range(len(luck)):
+            luck[k, 0], luck[k, 1] = draw_uniform(state), draw_uniform(state)
+        for k in range(len(luck)):
+            luck[k, 0] = -log_of_positive(luck[k, 0])
+        due = np.inf  # the next time to record
+        if column >= 0:
+            due = times[column]
+        for k in range(len(luck)):
+            window = np.floor(time / held + 1e-9)
+            total = _cumulative(chain, n, (window + 0.5) * held, rates)
+            following, choice = time + luck[k, 0] / total, luck[k, 1] * total
+            later = min(following, (window + 1) * held) if chain.timed else following
+            sound = total < np.inf
+            for i in range(species):
+                sound = sound and n[i] <= chain.top
+            arrived = target is not None and n[0] == target
+            if any_lane(not later <= (due if sound and not arrived else -1.0)):
+                if column >= 0 and not sound:
+                    _keep(place, n, time)
+                    place[_FAILED], column, due = 1.0, -1, np.inf
+                if column >= 0:
+                    while column < times.size and (times[column] < later or arrived):
+                        for i in range(species):
+                            out[replicate, column, i] = (
+                                n[i] if target is None else time if arrived else np.inf
+                            )
+                        column += 1
+                    if column == times.size:
+                        replicate, column, due = replicate + LANES, -1, np.inf
+                    else:
+                        due = times[column]
+            time = later
+            if not chain.timed or later == following:
+                for i in range(species):
+                    step = chain.changes[events - 1, i]
+                    for e in range(events - 2, -1, -1):
+                        step = chain.changes[e, i] if choice < rates[e] else step
+                    # A lane that rests may wander, which saves a test, but not off a table.
+                    n[i] += step if chain.formulas is not None or column >= 0 else 0.0
+                if record is not None and column >= 0:
+                    record[logged, 0], record[logged, 1], logged = time, n[0], logged + 1
+    place[_REPLICATE], place[_COLUMN], place[_LOGGED] = replicate, column, logged
+    if not place[_FAILED]:
+        _keep(place, n, time)
     for i in range(4):
         saved[i] = state[i]
+
+
+def _keep(place: Array, n: Array, time: float) -> None:
+    place[_CLOCK] = time
+    for i in range(n.size):
+        place[_SIZES + i] = n[i]
 
 
 def _cumulative(chain: Chain, n: Array, time: float, rates: Array) -> float:
