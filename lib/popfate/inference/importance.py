@@ -1,12 +1,12 @@
 """Adaptive importance sampling: the fast posterior in a few dimensions.
 
 The proposal starts as one Student t around the mode. Each round refits it to the weighted draws,
-and a posterior that one component fits badly, such as a curved or skewed one, gets a mixture.
+and a posterior that one component fits badly, such as a curved or skewed one, gets a mixture. A
+round that falls short is topped up with the one before.
 """
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -32,6 +32,18 @@ class _Mixture(NamedTuple):
     root: Array  # Cholesky factor of the scale matrix
 
 
+class _Round(NamedTuple):
+    """One round's draws, by problem."""
+
+    points: Array
+    weights: Array
+    reached: Array  # effective draws
+    log_evidence: Array
+
+    def of(self, problems: Array | int) -> "_Round":
+        return _Round(*(part[problems] for part in self))
+
+
 def sample_importance(
     log_density: LogDensity,
     centre: Array,
@@ -43,7 +55,7 @@ def sample_importance(
 ) -> list[Posterior]:
     """Sample a posterior per row of `centre`, flagging any that falls short of `effective_size`."""
     results: dict[int, Posterior] = {}
-    active = np.arange(len(centre))
+    active, earlier = np.arange(len(centre)), None
     mixture = _Mixture(centre[:, None], _root(covariance)[:, None])
     for number, (multiple, components) in enumerate(rounds):
         each = int(max(multiple * effective_size, 100) / components) + 1
@@ -56,13 +68,15 @@ def sample_importance(
         weights = _normalised(log_weights)
         reached = _effective(weights)
         last = number == len(rounds) - 1
-        done = (reached >= effective_size) | last
+        done = (reached + (earlier.reached if earlier else 0) >= effective_size) | last
+        totals = log_weights.max(axis=1) - np.log(weights.max(axis=1).clip(1e-300) * each)
+        now = _Round(points, weights, reached, totals - _log_constant(centre.shape[1]))
         for i in np.flatnonzero(done):
-            sampled = _posterior(points[i], weights[i], reached[i], effective_size)
-            total = log_weights[i].max() - math.log(max(weights[i].max(), 1e-300) * each)
-            results[active[i]] = replace(
-                sampled, log_evidence=total - _log_constant(centre.shape[1])
-            )
+            own = [now.of(i)]
+            if earlier and reached[i] < effective_size:
+                own.append(earlier.of(i))
+            results[active[i]] = _posterior(own, effective_size)
+        earlier = now.of(~done)
         active, going = active[~done], ~done
         if not active.size:
             break
@@ -78,14 +92,20 @@ def _log_constant(size: int) -> float:
     return gammas - size / 2 * math.log(_FREEDOM * math.pi)
 
 
-def _posterior(points: Array, weights: Array, reached: float, wanted: int) -> Posterior:
-    problem = ""
+def _posterior(rounds: Sequence[_Round], wanted: int) -> Posterior:
+    """Join one problem's rounds. Shares in proportion to their effective sizes make those add."""
+    reached, problem = float(sum(one.reached for one in rounds)), ""
     if reached < wanted:
         problem = f"importance sampling reached {reached:.0f} effective draws of {wanted} wanted"
-    if not weights.any():
-        return Posterior(points[:1] * np.nan, np.ones(1), 0.0, "importance", problem)
-    kept = weights > 1e-14
-    return Posterior(points[kept], weights[kept], float(reached), "importance", problem)
+    if not reached:
+        nowhere = rounds[0].points[:1] * np.nan
+        return Posterior(nowhere, np.ones(1), 0.0, "importance", problem, -np.inf)
+    rounds = [one for one in rounds if one.reached]
+    shares = [one.reached / reached for one in rounds]
+    weights = np.concatenate([s * one.weights for s, one in zip(shares, rounds, strict=True)])
+    evidence = np.logaddexp.reduce(np.log(shares) + [one.log_evidence for one in rounds])
+    kept, points = weights > 1e-14, np.concatenate([one.points for one in rounds])
+    return Posterior(points[kept], weights[kept], reached, "importance", problem, float(evidence))
 
 
 def _root(covariance: Array) -> Array:
