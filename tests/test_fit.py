@@ -12,6 +12,7 @@ import popfate
 import pytest
 import yaml
 from popfate import Model
+from popfate.filters.moment import moment_filter
 from scipy import stats
 from scipy.linalg import expm
 from scipy.special import logsumexp
@@ -109,6 +110,63 @@ def test_the_posterior_and_evidence_are_the_master_equations(
         assert matches(found, truth), (likelihood, found, truth)
     if case is SINK:  # near zero the filter alone is not enough
         assert not matches(popfate.fit(table, likelihood="filter", **options), truth)
+
+
+def swinging(rate=0.5):
+    """Counts of a Ricker map with environmental noise, none of them near zero."""
+    random, sizes = np.random.default_rng(1), [600.0]
+    for _ in range(19):
+        sizes.append(sizes[-1] * np.exp(rate * (1 - sizes[-1] / 1000) + random.normal(0, 0.2)))
+    source = {
+        "species": {"n": None},
+        "next": {"n": "n * exp(r * (1 - n / 1000))"},
+        "parameters": {"r": {"normal": {"mean": rate, "sd": 0.3}}, "environment_sd": 0.2},
+    }
+    table = pd.DataFrame({"time": range(20), "count": random.poisson(sizes)})
+    return table, popfate.Model(source)
+
+
+def test_a_filter_that_passes_its_trial_is_not_corrected_and_need_not_be():
+    table, model = swinging()
+    quick, full = (popfate.fit(table, model=model, likelihood=k) for k in ("auto", "particle"))
+    assert "trial" in quick.sampling["reason"]
+    assert full.sampling["corrected"]
+    rate = full.parameters["r"]
+    assert quick.parameters["r"].estimate == pytest.approx(rate.estimate, abs=0.2 * rate.sd)
+    assert quick.log_evidence == pytest.approx(full.log_evidence, abs=0.2)
+
+
+def test_a_filter_that_is_off_at_large_counts_fails_its_trial(monkeypatch):
+    table, model = swinging()
+    honest = popfate.fit(table, model=model)
+
+    def flattering(process, panel, values, rows=None):
+        logs, trace = moment_filter(process, panel, values, rows)
+        return logs + 1, trace
+
+    monkeypatch.setattr("popfate.fitting.problem.moment_filter", flattering)
+    found = popfate.fit(table, model=model)
+    assert found.sampling["corrected"]
+    assert found.log_evidence == pytest.approx(honest.log_evidence, abs=0.2)
+
+
+def test_a_zero_among_large_counts_leaves_the_particles_unbiased_and_even():
+    parameters = {"environment_sd": 0.8, "survey_sd": 0.8}
+    model = popfate.Model({"species": {"n": 100}, "next": {"n": "n"}, "parameters": parameters})
+    z = stats.norm.ppf((np.arange(2000) + 0.5) / 2000)
+    sizes, means = np.arange(60), 100 * np.exp(0.8 * (grid := np.linspace(-9, 3, 3000)))
+    chances = stats.poisson.pmf(sizes[:, None], means) @ stats.norm.pdf(grid) * np.diff(grid)[0]
+    truth = chances @ np.exp(-sizes[:, None] * np.exp(0.8 * z)).mean(axis=1)
+    found = np.exp(
+        [
+            popfate.log_likelihood(model, times=[1], counts=[0], method="particle", seed=seed)
+            for seed in range(200)
+        ]
+    )
+    assert found.mean() == pytest.approx(
+        truth, abs=4 * found.std() / found.size**0.5 + 0.01 * truth
+    )
+    assert found.std() < 0.5 * truth
 
 
 def test_scatter_is_poisson_around_a_lognormal():

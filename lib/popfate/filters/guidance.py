@@ -36,6 +36,8 @@ from popfate.observations.family import Survey
 
 # The plan of an interval is step by compartment by these.
 _LENGTH, _PATH, _CARRIED, _ADDED, _GOAL, _PRECISION, PLAN_WIDTH = range(7)
+# Where a sample should hold more than this, a zero pulls towards a size that would give one.
+_SURPRISING = 3
 
 
 def target_of(
@@ -62,8 +64,11 @@ def _from_channel(
 ) -> tuple[float, float]:
     """Return one member's log size and variance from a count, allowing for the other members."""
     target, variance = channel.family.guide(survey)  # type: ignore[misc]
+    total = total_of(n, channel.members)
+    log_variance = channel.family.log_variance if channel.family.is_sample else None
+    if log_variance is not None and survey.count == 0 and survey.fraction * total > _SURPRISING:
+        target, variance = -math.log(survey.fraction), log_variance(1.0, survey)
     if len(channel.members) > 1:
-        total = total_of(n, channel.members)
         for j in channel.members:
             if j != i:
                 variance += (n[j] / total) ** 2 * doubts[j]

@@ -10,11 +10,12 @@ from popfate.fitting.approximate import approximate_posterior
 from popfate.fitting.budget import Budget
 from popfate.fitting.community import CommunityProblem
 from popfate.fitting.correction import Outcome, corrected, uncorrected
-from popfate.fitting.fit import ASKED, Fit
+from popfate.fitting.fit import ASKED, CLOSE, Fit
 from popfate.fitting.part import Part
 from popfate.fitting.pilot import pilot_fits
 from popfate.fitting.problem import Problem
 from popfate.fitting.random_effects import PooledProblem
+from popfate.fitting.unbiased import passes_trial
 from popfate.inference.pareto import smoothed
 from popfate.inference.population import climbed, normal_posterior, sample_population
 from popfate.inference.posterior import Posterior
@@ -121,25 +122,6 @@ def _finished(
         pilot = _complete(problem, pilot, budget.fewest_draws, random)
         return uncorrected(problem, pilot, "its weight is negligible", random)
     progress(f"Sampling model {problem.model.name}", 0.0)
-    more = (
-        min(share * budget.effective_size, wanted)
-        if isinstance(problem, PooledProblem)
-        else budget.spare_draws
-        * wanted
-        * (1 if problem.model.structured else len(problem.model.species))
-    )
-    approximate = approximate_posterior(
-        problem, pilot, int(more), budget, share < budget.minor, random
-    )
-    if approximate.method == "importance":
-        approximate = smoothed(approximate)
-    approximate = _complete(problem, approximate, int(1.5 * wanted), random)
-    if budget.likelihood in ("filter", "published"):
-        return uncorrected(problem, approximate, ASKED, random, budget.likelihood)
-    if budget.likelihood == "auto" and _is_a_scheme(problem.counts, budget):
-        why = "with so many sites that takes minutes; --likelihood particle does it"
-        return uncorrected(problem, approximate, why, random)
-    progress(f"Correcting model {problem.model.name} by an unbiased likelihood", 0.5)
     # More work goes where it costs more, where it matters most, and where it was asked for by name.
     events = budget.events * wanted / budget.effective_size
     for_rows = min(problem.panel.time.size / budget.usual_rows, budget.most_for_rows)
@@ -148,6 +130,33 @@ def _finished(
         for_rows if problem.is_small else 1,
         1 if budget.likelihood == "auto" else budget.if_asked_by_name,
     )
+
+    def sampled(start: Posterior, spare: float) -> Posterior:
+        size = spare * wanted
+        if isinstance(problem, PooledProblem):
+            size = min(share * budget.effective_size, wanted)
+        found = approximate_posterior(
+            problem, start, int(size), budget, share < budget.minor, random
+        )
+        found = smoothed(found) if found.method == "importance" else found
+        return _complete(problem, found, int(1.5 * wanted), random)
+
+    spare = budget.spare_draws * (1 if problem.model.structured else len(problem.model.species))
+    if budget.likelihood in ("filter", "published"):
+        return uncorrected(problem, sampled(pilot, spare), ASKED, random, budget.likelihood)
+    if budget.likelihood == "auto" and _is_a_scheme(problem.counts, budget):
+        why = "with so many sites that takes minutes; --likelihood particle does it"
+        return uncorrected(problem, sampled(pilot, spare), why, random)
+    # Where the master equation applies, it is often as cheap as a trial, and has no noise.
+    if budget.likelihood == "auto" and problem.is_clear_of_zero and not problem.has_master_equation:
+        approximate = sampled(pilot, 1)
+        if passes_trial(problem, approximate, wanted, events, budget, random):
+            return uncorrected(problem, approximate, CLOSE, random)
+        if not isinstance(problem, PooledProblem):
+            approximate = sampled(approximate, spare)
+    else:
+        approximate = sampled(pilot, spare)
+    progress(f"Correcting model {problem.model.name} by an unbiased likelihood", 0.5)
     return corrected(problem, approximate, wanted, events, budget, random)
 
 

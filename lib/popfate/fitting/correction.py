@@ -50,7 +50,8 @@ def uncorrected(
 ) -> Outcome:
     """Keep the moment filter's posterior, and draw the present sizes from its moments."""
     panel, last = problem.panel, problem.panel.rows[1:] - 1
-    most = max(approximate.weights.size, 200) if panel.effects else 2000
+    worth = np.clip(2 * approximate.effective_size, 200, 2000)
+    most = max(approximate.weights.size, 200) if panel.effects else worth
     count = int(np.clip(Budget.present_sizes / panel.start.size, 200, most))
     draw = resampled(approximate.weights, count, random)
     # Filtering a long table is costly, so each draw then gives several sizes.

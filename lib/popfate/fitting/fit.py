@@ -20,7 +20,7 @@ from popfate.inference.posterior import Estimate, Posterior, resampled
 from popfate.models.model import Model
 from popfate.tables.contents.counts import Counts
 
-ASKED = "not asked for"
+ASKED, CLOSE = "not asked for", "a trial by particles found the filter close"
 # The coordinates of a posterior. A parameter with such a name gets a _ after it there.
 _RESERVED = ("chain", "draw", "model_name")
 _CHAINS, _FEWEST_PER_CHAIN, _MOST_PER_CHAIN = 4, 25, 500  # ArviZ needs several for its R-hat
@@ -243,7 +243,11 @@ class Fit:
             f"The fit did not converge ({trouble}), so the intervals may be wrong."
             for trouble in self._troubles()[:1]
         ]
-        if not about["corrected"] and about["reason"] != ASKED and best.problem.is_small:
+        if (
+            not about["corrected"]
+            and about["reason"] not in (ASKED, CLOSE)
+            and best.problem.is_small
+        ):
             warnings.append(
                 "The answer rests on the moment filter, which is rough at counts this small: "
                 f"{about['reason']}."

@@ -202,6 +202,20 @@ class Problem:
         few = self.counts.surveys.count < Budget.few
         return self.process.whole and bool(few.mean() > Budget.few_share)
 
+    @cached_property
+    def is_clear_of_zero(self) -> bool:
+        """Whether every compartment is counted, and no count is near zero."""
+        panel, counts = self.panel, self.counts.surveys.count
+        seen = {i for channel in panel.channels for i in channel.members}
+        if self.model.structured or len(seen) < panel.start.shape[1]:
+            return False
+        if not self.process.whole:
+            return bool(counts.min() > 0)
+        # A series that starts from nothing has a first count that tells nothing.
+        is_first = np.isin(np.arange(panel.time.size), panel.rows)
+        certain = is_first & ~panel.start.any(axis=1)[panel.series]
+        return bool((counts[~certain[self.rows]] >= Budget.near_zero).all())
+
     @property
     def has_master_equation(self) -> bool:
         plain = all(family.whole for family in self.families)

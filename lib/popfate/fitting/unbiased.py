@@ -11,6 +11,8 @@ from popfate.filters.master_equation import Box, box_around, master_equation
 from popfate.filters.particle import Estimates, particle_filter
 from popfate.fitting.budget import Budget
 from popfate.fitting.problem import Problem
+from popfate.inference.posterior import Posterior
+from popfate.lanes.code import LANES
 
 # Of the exact likelihood's box, in sds. Each is tried until the next changes nothing.
 _WIDTHS = (4.5, 6.5, 9.5, 14)
@@ -42,6 +44,34 @@ def choose(
     # Noise wastes draws, so particles have to be clearly cheaper.
     worth = min(2 * particles.cost, affordable) if particles else affordable
     return (_exact(problem, pilot, worth, budget, random) if worth > cheap else None) or particles
+
+
+def passes_trial(
+    problem: Problem,
+    approximate: Posterior,
+    effective_size: int,
+    events: float,
+    budget: Budget,
+    random: np.random.Generator,
+) -> bool:
+    """Whether particles find no error in the moment filter that a correction would be worth.
+
+    Two estimates at one draw share the filter's error but not their noise, so the mean of their
+    product is the mean square of that error. Its root bounds the shift of any mean, in sds.
+    """
+    count = max(int(budget.trial_share * effective_size), LANES)
+    points = approximate.resample(count - count % (LANES // 2), random)
+    method = _particles(problem, points[:LANES], events / effective_size, budget, random)
+    if method is None:
+        return False
+    values = problem.values(points)
+    filtered = problem.density(points[None])[0] - problem.log_prior(points, values)
+    errors = method.estimate(values.repeat(2, axis=0)).log_likelihood.reshape(-1, 2)
+    if not np.isfinite(errors := errors - filtered[:, None]).all():
+        return False
+    # The log of an unbiased estimate is low by half its variance.
+    products = (errors + np.mean(np.diff(errors) ** 2) / 4).prod(axis=1)
+    return bool(products.mean() - products.std() / products.size**0.5 < budget.close)
 
 
 def _exact(

@@ -40,6 +40,10 @@ def estimate(size: float, survey: Survey, state: Array) -> float:
     if scatter:
         miss = math.log(max(count, 1.0)) - level
         z, log_weight = guided_normal(scatter, miss, count / CAUTION, state)
+        if count == 0:  # it says only "low", so the draw is moved to the mode, and not narrowed
+            rough = math.log1p(scatter**2 * survey.fraction * size)
+            mode = -rough * (1 - math.log1p(rough) / (2 + rough)) / scatter  # by Lambert's W
+            z, log_weight = z + mode, -mode * (z + mode / 2)
         level += scatter * z
     return log_weight + count * level - math.exp(level) - survey.log_factorial
 
