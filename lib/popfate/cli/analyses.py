@@ -9,6 +9,7 @@ import typer
 
 from popfate.cli.answer import answer
 from popfate.cli.design import costs, design_establishment, design_release, design_temperature
+from popfate.cli.help import Analysis, Questions
 from popfate.cli.options import (
     Number,
     Word,
@@ -98,7 +99,7 @@ def trend(
 
 
 def fit() -> None:
-    """Fit your own model to counts, or weigh several."""
+    """Which model suits these counts, and with what parameters? Takes your own models too."""
 
 
 def project(
@@ -250,7 +251,12 @@ def add_analyses(app: typer.Typer) -> None:
     _add(app, extinction, reading, counting, volumes, drawing)
     _add(app, survival, reading)
     _add(app, invasibility, reading, volumes, drawing)
-    design = typer.Typer(no_args_is_help=True, help="Plan an experiment.", rich_markup_mode=None)
+    design = typer.Typer(
+        cls=Questions,
+        no_args_is_help=True,
+        help="Which experiment or release is good enough, at the least cost?",
+        rich_markup_mode=None,
+    )
     app.add_typer(design, name="design")
     for plan in (design_temperature, design_establishment):
         _add(design, plan, costs, drawing)
@@ -271,4 +277,4 @@ def _add(app: typer.Typer, own: Flags, *shared: Flags) -> None:
 
     vars(command).update(__signature__=inspect.Signature(flags))
     command.__annotations__ = {one.name: one.annotation for one in flags}
-    app.command(own.__name__.removeprefix("design_"), help=own.__doc__)(command)
+    app.command(own.__name__.removeprefix("design_"), cls=Analysis, help=own.__doc__)(command)

@@ -21,8 +21,8 @@ _FEW = 5
 class Answer(NamedTuple):
     analysis: str  # empty if it was not fitted
     answers: dict[str, Any]
-    lines: list[str]
     shown: str
+    part: Any = None  # of the page, if there is one
 
 
 def answer_groups(
@@ -56,8 +56,7 @@ def _write_page(found: list[Answer], jobs: list[Any], out: Path) -> None:
 
     name = max(one.analysis for one in found)
     parts = [
-        Part(title, one.lines, one.answers, folder / f"{name}.png" if one.analysis else None)
-        for one, (_, title, folder) in zip(found, jobs, strict=True)
+        one.part or Part(title, [one.shown]) for one, (_, title, _) in zip(found, jobs, strict=True)
     ]
     write_page(out / f"{name}.html", name, Path(jobs[0][0].name).name, parts, typed())
 
@@ -70,9 +69,13 @@ def _answer(
         result = analyse(table)
     except InputError as error:
         return _not_fitted(str(error))
-    if folder is not None:
-        popfate.save(result, folder, label=title, command=command)
-    return Answer(result.analysis, result.to_dict(), result.lines, str(result))
+    found = Answer(result.analysis, result.to_dict(), str(result))
+    if folder is None:
+        return found
+    from popfate.questions.page import Part  # slow to import
+
+    popfate.save(result, folder, label=title, command=command)
+    return found._replace(part=Part.of(result, title, folder / f"{result.analysis}.png"))
 
 
 def _each(work: Callable[[Any], Answer], jobs: list[Any]) -> Iterator[Answer]:
@@ -100,4 +103,4 @@ def _lost(code: int) -> Answer:
 
 
 def _not_fitted(why: str) -> Answer:
-    return Answer("", {"error": why, "warnings": []}, [f"Not fitted: {why}"], f"Not fitted: {why}")
+    return Answer("", {"error": why, "warnings": []}, f"Not fitted: {why}")

@@ -8,12 +8,14 @@ import typer
 
 import popfate
 from popfate.cli.analyses import add_analyses
+from popfate.cli.help import Questions
 from popfate.cli.models import models
 from popfate.cli.options import ARGUMENTS
 from popfate.cli.workflow import init, run
 from popfate.errors import InputError
 
 app = typer.Typer(
+    cls=Questions,
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -34,7 +36,10 @@ def _options(
         typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
-    """What will become of a small population, and how sure can you be?"""
+    """What will become of a small population, and how sure can you be?
+
+    Start with `popfate check FILE`. `popfate COMMAND --help` has an example, and the flags.
+    """
 
 
 app.command()(run)

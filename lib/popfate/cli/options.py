@@ -92,7 +92,7 @@ def counting(
     scatter: Annotated[
         bool | None,
         flag(
-            "Fit survey scatter. Default: yes, unless traits or a file say otherwise.",
+            "Fit overdispersion. Default: yes, unless traits or a file say otherwise.",
             "--scatter/--no-scatter",
         ),
     ] = None,
@@ -119,7 +119,9 @@ def modelling(
         Pairs, flag("The table's name for each of the model's species, in order.", metavar="NAME")
     ] = None,
     fix: Annotated[Pairs, flag("Hold a parameter at a value.", metavar="NAME=VALUE")] = None,
-    likelihood: Annotated[str, flag("auto, exact, particle or filter.")] = "auto",
+    likelihood: Annotated[
+        str, flag("auto, exact (the master equation), particle, or filter (moments).")
+    ] = "auto",
 ) -> None: ...
 
 
@@ -165,7 +167,7 @@ def drawing(seed: Annotated[int, flag("The seed of the random draws.")] = 1) -> 
 def output(
     as_json: Annotated[bool, flag("Print only JSON.", "--json")] = False,
     out: Annotated[
-        Path | None, flag("Write the figure, NetCDF and JSON here.", metavar="DIR")
+        Path | None, flag("Write a page to send on, the figure and the data here.", metavar="DIR")
     ] = None,
 ) -> None: ...
 

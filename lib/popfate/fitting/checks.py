@@ -45,9 +45,18 @@ def residuals(problem: Problem, point: Array, random: np.random.Generator) -> Ar
     z = ndtri((below + random.random(channel.size) * (at_most - below)).clip(1e-15, 1 - 1e-15))
     if values.get("female_share", 0):  # the moments are of generations that had both sexes
         z[surveys.count == 0] = np.nan
-    first = pd.Series(channel).groupby([surveys.series, channel]).cumcount().to_numpy() == 0
+    return np.where(_sets_the_start(problem), np.nan, z)
+
+
+def _sets_the_start(problem: Problem) -> Array:
+    series, channel, panel = problem.counts.surveys.series, problem.counts.channel, problem.panel
+    first = pd.Series(channel).groupby([series, channel]).cumcount().to_numpy() == 0
     members = np.array([one.members[0] for one in panel.channels])
-    return np.where(first & (panel.start_sd[surveys.series, members[channel]] > 0), np.nan, z)
+    return np.asarray(first & (panel.start_sd[series, members[channel]] > 0))
+
+
+def can_be_checked(problem: Problem) -> bool:
+    return int(np.count_nonzero(~_sets_the_start(problem))) >= _FEWEST
 
 
 def misfit_warnings(problem: Problem, point: Array, random: np.random.Generator) -> list[str]:

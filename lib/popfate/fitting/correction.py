@@ -23,6 +23,7 @@ from popfate.inference.importance import sample_importance
 from popfate.inference.pareto import smoothed, smoothed_weights
 from popfate.inference.posterior import Posterior, resampled
 
+SAMPLED_AGAIN = "importance, unbiased throughout"
 _DRAWS_TO_RESAMPLE = 7  # per effective draw, over all the rounds of `_resampled`
 
 
@@ -250,5 +251,5 @@ def _resampled(
     if not posterior.effective_size:
         return None
     last = np.array([sizes[point.tobytes()] for point in posterior.draws])
-    posterior = smoothed(replace(posterior, problem="", method="importance, unbiased throughout"))
+    posterior = smoothed(replace(posterior, problem="", method=SAMPLED_AGAIN))
     return posterior, Present(np.arange(len(last)), posterior.weights, last)

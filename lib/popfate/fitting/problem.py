@@ -213,7 +213,7 @@ class Problem:
             return bool(counts.min() > 0)
         # A series that starts from nothing has a first count that tells nothing.
         is_first = np.isin(np.arange(panel.time.size), panel.rows)
-        certain = is_first & ~panel.start.any(axis=1)[panel.series]
+        certain = is_first & (panel.start.sum(axis=1) == 0)[panel.series]
         return bool((counts[~certain[self.rows]] >= Budget.near_zero).all())
 
     @property

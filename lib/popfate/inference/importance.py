@@ -71,7 +71,7 @@ def sample_importance(
         done = (reached + (earlier.reached if earlier else 0) >= effective_size) | last
         totals = log_weights.max(axis=1) - np.log(weights.max(axis=1).clip(1e-300) * each)
         now = _Round(points, weights, reached, totals - _log_constant(centre.shape[1]))
-        for i in np.flatnonzero(done):
+        for i in np.flatnonzero(done).tolist():
             own = [now.of(i)]
             if earlier and reached[i] < effective_size:
                 own.append(earlier.of(i))

@@ -18,7 +18,7 @@ _ROUNDER = 1.5 * 2**52
 def _shortened(taylor: list[float], low: float, high: float, terms: int) -> tuple[float, ...]:
     """Keep a series' first term, and fit the rest with fewer by Chebyshev's economisation."""
     rest = Polynomial(taylor[1:]).convert([low, high], Chebyshev).truncate(terms - 1)
-    return taylor[0], *rest.convert(kind=Polynomial).coef.tolist()
+    return taylor[0], *np.real(rest.convert(kind=Polynomial).coef).tolist()
 
 
 # Each series from its lowest term, for the range of arguments that it is given.

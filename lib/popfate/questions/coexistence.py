@@ -97,5 +97,5 @@ def competition_lines(fit: Fit, answers: Mapping[str, Any]) -> list[str]:
             for name, rate in answers["invasion_rates"].items()
         ),
         "Effect of each column's species on each row's, against that of its own kind (± sd):",
-        *aligned([["", *fit.species], *rows]),
+        *aligned([["Species", *fit.species], *rows]),
     ]

@@ -7,9 +7,13 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgba_array
+from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from popfate.fonts import drawable
 from popfate.style import BLACK, BLUE, GREEN, log_scale, size_scale
+from popfate.tables.contents.durations import DAYS_IN_YEAR
+
+_FIRST_YEAR = 1000  # a time in years past this is a date, and not an age
 
 
 def literal(text: str, longest: int = 60) -> str:
@@ -19,7 +23,41 @@ def literal(text: str, longest: int = 60) -> str:
     return ("\u200b" if text.startswith("_") else "") + drawable(text).replace("$", r"\$")
 
 
+def on_the_calendar(cube: xr.Dataset) -> xr.Dataset:
+    """Turn days since the first date into calendar years, if they span several."""
+    times = [name for name in ("survey_time", "time", "forecast_time", "window") if name in cube]
+    if "year_of_time_zero" not in cube or cube.survey_time.units != "day":
+        return cube
+    if max(cube[name].max() for name in times) - cube.survey_time.min() < 2 * DAYS_IN_YEAR:
+        return cube
+    zero, about = float(cube.year_of_time_zero), {"units": "year"}
+    return cube.assign(
+        {name: (cube[name].dims, zero + cube[name].values / DAYS_IN_YEAR, about) for name in times}
+    )
+
+
+def _is_calendar(time: xr.DataArray) -> bool:
+    return time.units == "year" and bool(time.min() > _FIRST_YEAR)
+
+
+def time_axis(ax: Axes, cube: xr.Dataset, ticks: int) -> None:
+    years = _is_calendar(cube.survey_time)
+    ax.set_xlabel(time_label(cube.survey_time))
+    ax.xaxis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10], integer=years))
+    ax.ticklabel_format(axis="x", useOffset=False)
+
+
+def risk_axis(ax: Axes, label: str) -> None:
+    """Call after drawing. It starts at 0, and shows at least 5%, so that noise looks small."""
+    top = min(max(ax.get_ylim()[1], 0.05), 1.02)
+    ax.set(ylabel=label, ylim=(-0.03 * top, top))
+    ax.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    ax.yaxis.set_major_formatter(PercentFormatter(1, 0))
+
+
 def time_label(time: xr.DataArray) -> str:
+    if _is_calendar(time):
+        return "Year"
     return "Time (the file's units)" if time.units == "time unit" else f"Time ({time.units}s)"
 
 

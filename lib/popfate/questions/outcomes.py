@@ -12,6 +12,7 @@ from popfate.inference.posterior import summary_of
 from popfate.models.formula import evaluate
 from popfate.models.model import Model
 from popfate.questions.coexistence import competition_lines
+from popfate.questions.plain import roughly
 from popfate.questions.result import chance, described
 
 OUTCOMES = ("coexistence", "first_wins", "second_wins", "founder_control", "neither_persists")
@@ -79,9 +80,7 @@ def invasion_rates(model: Model, values: Mapping[str, Array], sizes: Array) -> t
     return np.array(settled) > 0, np.array(rates)
 
 
-def outcome_lines(fit: Fit, answers: Mapping[str, Any]) -> list[str]:
-    if "outcomes" not in answers:
-        return competition_lines(fit, answers)
+def _ranked(fit: Fit, answers: Mapping[str, Any]) -> list[tuple[float, str]]:
     first, second = fit.species
     words = (
         "they coexist",
@@ -90,10 +89,20 @@ def outcome_lines(fit: Fit, answers: Mapping[str, Any]) -> list[str]:
         "the founder wins",
         "neither lasts",
     )
-    chances = sorted(zip(answers["outcomes"].values(), words, strict=True), reverse=True)
+    return sorted(zip(answers["outcomes"].values(), words, strict=True), reverse=True)
+
+
+def likeliest_outcome(fit: Fit, answers: Mapping[str, Any]) -> str:
+    p, words = _ranked(fit, answers)[0]
+    return f"In the long run it is most likely that {words}, with a chance of {roughly(p)}."
+
+
+def outcome_lines(fit: Fit, answers: Mapping[str, Any]) -> list[str]:
+    if "outcomes" not in answers:
+        return competition_lines(fit, answers)
     return [
-        "In the long run, leaving chance extinctions aside: "
-        + "; ".join(f"{text} {chance(p)}" for p, text in chances if p >= 0.001),
+        "In the long run, leaving chance extinctions aside:",
+        *(f"  Chance that {text}: {chance(p)}" for p, text in _ranked(fit, answers) if p >= 0.001),
         *(
             f"  Growth of {name} when rare beside the other: "
             + described(rate, f"per {fit.counts.unit}")

@@ -7,44 +7,75 @@ from typing import Any, NamedTuple
 
 from popfate.io.files import PathLike
 from popfate.io.pages import write_html
-from popfate.questions.methods import QUESTIONS, methods
+from popfate.questions.methods.references import cited_in
+from popfate.questions.result import Result
+from popfate.version import VERSION
+
+_QUESTIONS = {
+    "check": "How is this file read?",
+    "fit": "What do these counts say about the model?",
+    "forecast": "What will become of this population?",
+    "trend": "How has this population changed?",
+    "project": "What will become of a population with this life cycle?",
+    "establishment": "Will this population establish?",
+    "growth": "How fast does this population grow, and to what size?",
+    "temperature": "How does temperature move this population?",
+    "extinction": "How long will this population last?",
+    "invasibility": "Will a few invaders reach the target size?",
+    "survival": "How long does each species last?",
+    "design": "Which design is good enough?",
+}
 
 
 class Part(NamedTuple):
-    """The answer for one group, or for the whole table."""
+    """The answer for one group, or for the whole table. One that failed has only an opening."""
 
     title: str
-    lines: Sequence[str]
-    answers: Mapping[str, Any]
-    figure: Path | None
+    opening: Sequence[str]
+    figure: Path | None = None
+    warnings: Sequence[str] = ()
+    lines: Sequence[str] = ()
+    notes: Sequence[str] = ()
+    methods: str = ""
+    checks: Sequence[str] = ()
 
-    @property
-    def checks(self) -> list[str]:
-        found, about = [], self.answers.get("sampling")
-        if isinstance(about, Mapping) and "corrected" in about:
-            state = "converged" if about["trusted"] else "did not converge"
-            found.append(f"The sampling {state}, with {about['effective_size']:,} effective draws.")
-            found.append(
-                "Where there were five or more, each count was set against what the model foresaw "
-                "from those before it, to find too much or too little scatter, outliers and runs."
-            )
-        count = len(self.answers["warnings"])
-        return [*found, f"Warnings: {count}, shown above." if count else "Nothing gave a warning."]
+    @classmethod
+    def of(cls, result: Result, title: str, figure: Path) -> "Part":
+        priors = ["The priors are in the model file that is saved with this page."]
+        methods = [
+            *result.methods_text,
+            *priors * any(m.priors for m in result.fitted_models.values()),
+        ]
+        count = len(result.warnings)
+        warned = f"Warnings: {count}, shown above." if count else "Nothing gave a warning."
+        return cls(
+            title,
+            result.opening,
+            figure,
+            result.warnings,
+            result.lines,
+            result.notes,
+            " ".join([f"The analysis used popfate {VERSION}.", *methods]),
+            [*result.sampling_notes, warned],
+        )
 
 
 def write_page(
-    path: PathLike, analysis: str, label: str, parts: Sequence[Part], command: str
+    path: PathLike,
+    analysis: str,
+    label: str,
+    parts: Sequence[Part],
+    command: str,
+    settings: Mapping[str, Any] | None = None,
 ) -> None:
-    fitted = next(part.answers for part in parts if part.figure)
-    text, references = methods(analysis, fitted)
+    """With no `command`, the page shows the `settings`."""
     write_html(
         path,
         "answer.html",
-        question=QUESTIONS[analysis],
+        question=_QUESTIONS[analysis],
         label=label,
         parts=parts,
-        methods=text,
-        references=references,
+        references=cited_in(" ".join(part.methods for part in parts)),
         command=command,
-        settings=json.dumps(fitted["settings"], indent=2, ensure_ascii=False),
+        settings=json.dumps(settings, indent=2, ensure_ascii=False),
     )

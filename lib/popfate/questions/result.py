@@ -19,13 +19,16 @@ class Result(Mapping[str, Any]):
     Args:
         analysis: The name of the analysis.
         answers: Its own keys, which docs/commands.md lists.
-        lines: The printed summary.
+        lines: The tables of the printed summary.
         warnings: Reasons to doubt the answers.
         cube: All that the plot shows.
         settings: Those that the analysis ran with.
         notes: How the table was read.
         posterior: Of a fit to counts, by chain and draw.
         fitted_models: By name, the likeliest first.
+        opening: The answer in two or three plain sentences.
+        sampling_notes: How the numbers were computed and checked.
+        methods_text: Sentences for the methods section of a paper.
     """
 
     analysis: str
@@ -37,6 +40,9 @@ class Result(Mapping[str, Any]):
     notes: Sequence[str] = ()
     posterior: xr.Dataset | None = None
     fitted_models: Mapping[str, Model] = field(default_factory=dict)
+    opening: Sequence[str] = ()
+    sampling_notes: Sequence[str] = ()
+    methods_text: Sequence[str] = ()
 
     def _items(self) -> dict[str, Any]:
         return self.answers | {
@@ -61,8 +67,9 @@ class Result(Mapping[str, Any]):
             raise AttributeError(key) from None
 
     def __repr__(self) -> str:
-        below = [*self.notes, *(f"Warning: {text}" for text in self.warnings)]
-        return "\n".join([*self.lines, "", *below]).strip()
+        warnings = [f"Warning: {text}" for text in self.warnings]
+        parts = self.opening, warnings, self.lines, self.notes, self.sampling_notes
+        return "\n\n".join("\n".join(part).strip("\n") for part in parts if part)
 
     def to_dict(self) -> dict[str, Any]:
         """Plain values that are valid JSON: what is not finite becomes None."""
@@ -108,8 +115,15 @@ def chance(probability: float) -> str:
     return "above 99.9%" if probability > 0.999 else f"{probability:.1%}"
 
 
+def doubted(ends: Sequence[float], words: str = "") -> str:
+    """Give a risk's range, to follow it; or nothing, if the risk has none to speak of."""
+    lower, upper = ends
+    return f" ({words}{lower:.0%} to {upper:.0%})" if upper - lower > 0.01 else ""
+
+
 def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
     """Lay out a table: names to the left, and all else to the right."""
+    rows = [[" ".join(cell.split()) or "-" for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return [
         "  " + "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])])

@@ -91,8 +91,8 @@ def save(result: Result, folder: PathLike, *, label: str = "", command: str = ""
     _write_models(result, stem)
     mark = "Simulated data. " if cube.attrs.get("data") == "simulated" else ""
     _save(lambda: plot(result), [stem.with_suffix(kind) for kind in (".png", ".pdf")], mark + label)
-    part = Part("", result.lines, answers, stem.with_suffix(".png"))
-    write_page(stem.with_suffix(".html"), result.analysis, label, [part], command)
+    part, page = Part.of(result, "", stem.with_suffix(".png")), stem.with_suffix(".html")
+    write_page(page, result.analysis, label, [part], command, answers["settings"])
 
 
 def _write_models(result: Result, stem: Path) -> None:

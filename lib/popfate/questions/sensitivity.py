@@ -11,12 +11,13 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from popfate.arrays import Array
-from popfate.questions.result import chance, size_words
+from popfate.questions.result import aligned, chance, size_words
 
 _DEGREE = 3  # of the curve, in the parameter's rank
 _RARE = 0.01  # a risk this near 0 or 1 shows too little, so the size is used in its place
 _LOW_AND_HIGH = np.array([0.1, 0.9])  # quantiles of a parameter
 _MOST_LISTED, _SLIGHT = 6, 0.02
+_STANDS_OUT = 0.2  # a share of the doubt
 
 
 def ranked_doubts(
@@ -49,16 +50,21 @@ def ranked_doubts(
     return sorted(found, key=lambda entry: -entry["share"])
 
 
+def most_doubt(ranked: list[dict[str, Any]]) -> str:
+    """Name the parameter that the answer turns on, if one stands out, as the end of a sentence."""
+    if not ranked or ranked[0]["share"] < _STANDS_OUT:
+        return ""
+    return f"; of its parameters, {ranked[0]['name']} leaves the most doubt"
+
+
 def sensitivity_lines(ranked: list[dict[str, Any]]) -> list[str]:
     if not (shown := [entry for entry in ranked if entry["share"] > _SLIGHT][:_MOST_LISTED]):
         return []
     of_size = shown[0]["of"] == "size"
     what, words = ("last size", size_words) if of_size else ("risk", chance)
-    lines = ["", f"What to measure next: each parameter's share of the doubt in the {what}"]
+    rows = [["Parameter", "Share of the doubt", "If it is low", "If it is high"]]
     for entry in shown:
-        (low, high), (at_low, at_high) = entry["low_and_high"], map(words, entry["outcomes"])
-        lines.append(
-            f"  {entry['name']}: {entry['share']:.0%}. The {what} is {at_low} if it is {low:.3g}, "
-            f"and {at_high} if it is {high:.3g}."
-        )
-    return lines
+        ends = zip(entry["outcomes"], entry["low_and_high"], strict=True)
+        cells = (f"{what} {words(outcome)} at {value:.3g}" for outcome, value in ends)
+        rows.append([entry["name"], f"{entry['share']:.0%}", *cells])
+    return ["", "What to measure next", *aligned(rows)]

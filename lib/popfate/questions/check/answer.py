@@ -8,7 +8,8 @@ import pandas as pd
 import xarray as xr
 
 from popfate.errors import InputError
-from popfate.questions.result import Result
+from popfate.questions.methods.surveys import design_text
+from popfate.questions.result import Result, aligned
 from popfate.tables.contents.counts import STATED_ERROR
 from popfate.tables.contents.fates import fate_column
 from popfate.tables.contents.lifetimes import read_records
@@ -63,14 +64,36 @@ def check(
         if STATED_ERROR in read.survey_columns:
             columns["log_error"] = read.survey_columns[STATED_ERROR]
         tidy = pd.DataFrame({"series": np.array(read.labels)[surveys.series], **columns})
-    shown = tidy.to_string(index=False, max_rows=_SHOWN, float_format="{:.10g}".format)
-    lines = shown.splitlines()
+    lines = _first_and_last(tidy)
     if kind == "counts" and read.unit != "time unit":
         lines.append(f"Time is in {read.unit}s.")
-    answers = {"kind": kind, "columns": read.columns, "table": tidy.to_dict("list")}
+    held = design_text(read) if kind == "counts" else f"{len(tidy):,} {kind}"
     return Result(
-        "check", answers, lines, list(read.warnings), cube, {"columns": read.columns}, read.notes
+        "check",
+        {"kind": kind, "columns": read.columns, "table": tidy.to_dict("list")},
+        lines,
+        list(read.warnings),
+        cube,
+        {"columns": read.columns},
+        read.notes,
+        opening=[
+            f"This file holds {held}.",
+            "Check that the table below is what you meant, since every command reads it so.",
+        ],
+        methods_text=["The table was read, and nothing was fitted."],
     )
+
+
+def _first_and_last(tidy: pd.DataFrame) -> list[str]:
+    half = _SHOWN // 2
+    shown = tidy if len(tidy) <= _SHOWN else pd.concat([tidy[:half], tidy[-half:]])
+    rows = [
+        [f"{cell:.10g}" if isinstance(cell, float) else str(cell) for cell in row]
+        for row in shown.itertuples(index=False)
+    ]
+    if len(shown) < len(tidy):
+        rows.insert(half, ["..."] * tidy.shape[1])
+    return aligned([list(tidy.columns), *rows])
 
 
 def _holds_lifetimes(table: Table) -> bool:

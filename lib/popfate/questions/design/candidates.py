@@ -13,7 +13,7 @@ from popfate.arrays import Array
 from popfate.errors import InputError, require_number, require_whole
 from popfate.grid.cell import Streams
 from popfate.progress import progress
-from popfate.questions.result import Result
+from popfate.questions.result import Result, aligned
 
 MAX_DESIGNS, MAX_EVENTS = 500, 1e12
 Design = dict[str, Any]
@@ -95,13 +95,18 @@ def compare(
         found = {goal.key: mean, "monte_carlo_error": error, "failed": scores.size - kept.size}
         rows.append(design | {"cost": costs.of(design)} | found)
     method = (
-        f"From {experiments} simulated experiments each, with no environmental noise; "
-        "real ones do worse."
+        f"Each design had {experiments} experiments, simulated event by event (Gillespie 1977)."
     )
-    return ranked(rows, goal, method, settings)
+    assumed = (
+        "This assumes the parameters that you gave, and no environmental noise, so real "
+        "experiments do worse."
+    )
+    return ranked(rows, goal, method, assumed, settings)
 
 
-def ranked(rows: list[Design], goal: Goal, method: str, settings: dict[str, Any]) -> Result:
+def ranked(
+    rows: list[Design], goal: Goal, method: str, assumed: str, settings: dict[str, Any]
+) -> Result:
     """From each design's axes, then its cost, score, error and failures."""
     sign = 1 if goal.lower_is_better else -1
     for row in rows:
@@ -126,21 +131,48 @@ def ranked(rows: list[Design], goal: Goal, method: str, settings: dict[str, Any]
     )
     answers = {"designs": rows, "cheapest": best, "target": goal.target}
     return Result(
-        "design", answers, [*_summary(rows, best, goal), method], warnings, cube, settings
+        "design",
+        answers,
+        _table(rows, goal),
+        warnings,
+        cube,
+        settings,
+        opening=[*_opening(rows, best, goal), assumed],
+        sampling_notes=[method],
+        methods_text=[
+            f"Each of {len(rows):,} designs was scored by simulation, on its {goal.label.lower()}.",
+            method,
+        ],
     )
 
 
-def _summary(rows: list[Design], best: Design | None, goal: Goal) -> list[str]:
-    names = list(rows[0])[: list(rows[0]).index("cost") + 1]
-    lines = ["  ".join(f"{name:>6}" for name in names) + f"  {goal.label.lower()}"]
-    for row in rows:
-        cells = (f"{row[name]:>{max(len(name), 6)}g}" for name in names)
-        mark = "  meets the target" * row["meets_target"]
-        lines.append(
-            "  ".join(cells) + f"  {row[goal.key]:6.1%} ± {row['monte_carlo_error']:.1%}{mark}"
-        )
-    lines.append("")
-    if best:
-        chosen = ", ".join(f"{name} {best[name]:g}" for name in names)
-        lines.append(f"Cheapest design that meets {goal.target:.0%}: {chosen}.")
-    return lines
+def _axes(design: Design) -> list[str]:
+    return list(design)[: list(design).index("cost") + 1]
+
+
+def _opening(rows: list[Design], best: Design | None, goal: Goal) -> list[str]:
+    nearest = (min if goal.lower_is_better else max)(rows, key=lambda row: row[goal.key])
+    shown = best or nearest
+    chosen = ", ".join(f"{name} {shown[name]:g}" for name in _axes(shown))
+    lead = f"The cheapest design that meets the target of {goal.target:.0%} has"
+    if not best:
+        lead = f"No design meets the target of {goal.target:.0%}; the nearest has"
+    return [
+        f"{lead} {chosen}.",
+        f"Its {goal.label.lower()} is {shown[goal.key]:.1%}, with a Monte Carlo error of "
+        f"{shown['monte_carlo_error']:.1%}.",
+    ]
+
+
+def _table(rows: list[Design], goal: Goal) -> list[str]:
+    names = _axes(rows[0])
+    cells = (
+        [
+            *(f"{row[name]:g}" for name in names),
+            f"{row[goal.key]:.1%} ± {row['monte_carlo_error']:.1%}",
+            "yes" if row["meets_target"] else "no",
+        ]
+        for row in rows
+    )
+    header = [*map(str.capitalize, names), goal.label, "Meets the target"]
+    return ["Designs, the cheapest first", *aligned([header, *cells])]

@@ -16,6 +16,8 @@ from popfate.progress import progress
 from popfate.questions.counted import Models, chosen_models
 from popfate.questions.design.candidates import MAX_DESIGNS, Goal, Values, ranked
 from popfate.questions.free_growth import newcomer_models
+from popfate.questions.methods.fits import fit_text
+from popfate.questions.methods.process import process_text
 from popfate.questions.result import Result
 from popfate.tables.contents.observed import families_for
 from popfate.tables.contents.read_counts import read_counts
@@ -108,6 +110,7 @@ def design_release(
     notes, warnings, gap = [], [], 1.0
     if data is None:
         site: NewSite = from_priors(models, _PATHS, fitter.random)
+        modelled = process_text(models, True)
     else:
         counts = read_counts(
             data,
@@ -123,6 +126,7 @@ def design_release(
         )
         site, gap = from_a_fit(fit, _PATHS, fitter.random), counts.scales["gap"]
         notes, warnings = counts.notes, counts.warnings + fit.warnings(fitter.random)
+        modelled = fit_text(fit)
     every = gap if every is None else require_number("--every", every, above=0)
     last = every * (max(count for _, count in plans) - 1)
     horizon = last + 10 * every if horizon is None else require_number("--horizon", horizon)
@@ -140,8 +144,7 @@ def design_release(
         rows.append({"animals": each, "releases": count, "cost": cost} | found)
     method = (
         f"Animals are per release, {every:g} apart. Established means {established:g} or more, "
-        f"{horizon:g} after the first release. From {_PATHS:,} simulated new sites, the same for "
-        "each plan."
+        f"{horizon:g} after the first release. All plans met the same {_PATHS:,} simulated sites."
     )
     settings = {
         "every": every,
@@ -152,8 +155,14 @@ def design_release(
         "release_cost": release_cost,
         "seed": seed,
     }
-    result = ranked(rows, goal, method, settings)
-    return replace(result, warnings=result.warnings + warnings, notes=notes)
+    like = "is as the model's priors say" if data is None else "is like those that were counted"
+    result = ranked(rows, goal, method, f"This assumes that the new site {like}.", settings)
+    return replace(
+        result,
+        warnings=result.warnings + warnings,
+        notes=notes,
+        methods_text=[*modelled, *result.methods_text],
+    )
 
 
 def _plans(animals: Values, releases: Values) -> list[tuple[int, int]]:

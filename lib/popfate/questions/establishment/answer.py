@@ -16,20 +16,22 @@ from popfate.fitting.sizes import LEVELS
 from popfate.inference.posterior import Posterior
 from popfate.models.candidates import candidates
 from popfate.questions.counted import programme_notes, zero_warning
-from popfate.questions.differences import difference_lines, differences
+from popfate.questions.differences import differences
 from popfate.questions.establishment.rarity import (
     allee_effect,
     by_founders,
     growth_when_rare,
-    rarity_lines,
 )
+from popfate.questions.establishment.report import opening, summary
 from popfate.questions.establishment.traits import InvaderSpace, known_traits
 from popfate.questions.free_growth import newcomer_models, noise_estimates
-from popfate.questions.result import Result, chance, described
+from popfate.questions.methods.fits import fit_text, futures_text, sampling_notes
+from popfate.questions.result import Result
 from popfate.tables.contents.read_counts import read_counts
 from popfate.tables.layouts.read import Source
 
 _TIMES, _PATHS, _FEWEST_PATHS = 31, 20_000, 200
+_TRAITS = "The model was that of an invader against a fixed resident (Palamara et al. 2016)."
 
 
 def establishment(
@@ -172,13 +174,16 @@ def establishment(
     return Result(
         "establishment",
         answers,
-        _summary(fit, answers),
+        summary(fit, answers),
         warnings,
         cube,
         settings,
         counts.notes + programme_notes(fit),
         fit.posterior(random),
         {} if invader else fit.models,  # no file can hold the flat prior on alpha
+        opening=opening(fit, answers),
+        sampling_notes=sampling_notes(fit),
+        methods_text=[*fit_text(fit), *[_TRAITS] * bool(invader), futures_text(fit)],
     )
 
 
@@ -263,28 +268,3 @@ def _doubts(fit: Fit, answers: dict[str, Any], far_ahead: bool) -> list[str]:
     if far_ahead:
         doubts.append("The horizon lies over three times as far ahead as the counts reach back.")
     return doubts
-
-
-def _summary(fit: Fit, answers: dict[str, Any]) -> list[str]:
-    counts = fit.counts
-    lines = [
-        f"Growth rate when rare: {described(answers['growth_rate'], f'per {counts.unit}')}",
-        f"Chance that it grows when rare: {chance(answers['p_growth'])}",
-    ]
-    if "alpha" in answers:
-        lines.append(f"Competition from the resident, alpha: {described(answers['alpha'])}")
-        lines.append(f"Chance that alpha is below 1: {chance(answers['p_alpha_below_one'])}")
-    if "capacity" in answers:
-        lines.append(f"The counts level off, at a capacity of {described(answers['capacity'])}")
-    whose = " (mean over the series)" if len(counts.labels) > 1 else ""
-    risk = chance(answers["p_extinct_by_horizon"])
-    lines.append(f"Chance of extinction by {counts.when(answers['horizon'])}{whose}: {risk}")
-    if whose:
-        lines.append(f"Chance that all are lost: {chance(answers['p_all_extinct_by_horizon'])}")
-    if gone := answers["extinct_series"]:
-        living = answers["p_extinct_of_living"]
-        lines.append(f"{gone} of {len(counts.labels)} series are probably extinct already.")
-        lines += [f"Chance for those still alive: {chance(living)}"] * bool(np.isfinite(living))
-    noise = "with" if "environment_sd" in answers else "without"
-    fitted = f"Fitted {noise} environmental noise, by the {answers['likelihood']} likelihood."
-    return [*lines, *rarity_lines(fit, answers), *difference_lines(fit, answers), fitted]

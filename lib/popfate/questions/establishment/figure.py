@@ -2,8 +2,9 @@
 
 import xarray as xr
 from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
 
-from popfate.questions.drawing import bands, posterior, time_label
+from popfate.questions.drawing import bands, on_the_calendar, posterior, risk_axis, time_axis
 from popfate.style import (
     BLACK,
     BLUE,
@@ -20,6 +21,7 @@ _MOST_SERIES = 30
 
 
 def draw(cube: xr.Dataset) -> Figure:
+    unit, cube = cube.survey_time.units, on_the_calendar(cube)
     figure = Figure(figsize=(WIDTH, 5), layout="constrained")
     below = "g" + "a" * ("alpha" in cube) + "e" + "f" * ("founders" in cube)
     layout = f"{'S' * len(below)};{below}"
@@ -38,28 +40,23 @@ def draw(cube: xr.Dataset) -> Figure:
         axes["e"].plot(ahead.forecast_time, ahead.p_extinct, color=RED)
     size_scale(sizes)
     title = f"The first {shown} of {cube.series.size} series" if shown < cube.series.size else ""
-    sizes.set(xlabel=time_label(cube.survey_time), ylabel="Size (individuals)", title=title)
-    posterior(
-        axes["g"], cube.growth_rate, f"Growth rate when rare (per {cube.survey_time.units})", 0
-    )
+    sizes.set(ylabel="Size (individuals)", title=title)
+    time_axis(sizes, cube, 8)
+    posterior(axes["g"], cube.growth_rate, f"Growth rate when rare (per {unit})", 0)
     if "alpha" in cube:
         posterior(axes["a"], cube.alpha, "Competition, α", 1)
-    top = max(1.1 * float(cube.p_extinct.max()), 0.01)
-    axes["e"].set(
-        xlabel=time_label(cube.survey_time),
-        ylabel="Probability extinct",
-        ylim=(-0.02 * top, min(top, 1.02)),
-    )
-    axes["e"].locator_params(axis="x", nbins=5)
+    risk_axis(axes["e"], "Chance of extinction")
+    time_axis(axes["e"], cube, 4)
     if "founders" in cube:
         axes["f"].semilogx(cube.founders, cube.p_establish, "o-", color=BLUE)
-        lasting = f"For {cube.p_establish.duration:.4g} {cube.survey_time.units}s"
+        lasting = f"For {cube.p_establish.duration:.4g} {unit}s"
         axes["f"].set(
             xlabel="Founders at a new site",
             ylabel="Chance of lasting",
             title=lasting,
             ylim=(-0.02, 1.02),
         )
+        axes["f"].yaxis.set_major_formatter(PercentFormatter(1))
         plain_log_ticks(axes["f"].xaxis)
     letter(list(axes.values()))
     shared_legend(figure, sizes)

@@ -12,7 +12,7 @@ from popfate.fitting.part import Part
 from popfate.fitting.projection import affordable_share
 from popfate.inference.posterior import Posterior, summary_of
 from popfate.models.model import Model
-from popfate.questions.result import chance, described
+from popfate.questions.result import aligned, chance, described
 
 _PATHS, _DRAWS, _MOST_SIZES = 1000, 1000, 9
 
@@ -87,12 +87,12 @@ def rarity_lines(fit: Fit, answers: Mapping[str, Any]) -> list[str]:
     founders, allee = answers["founders"], answers["allee"]
     pairs = zip(founders["sizes"], founders["p_establish"], strict=True)
     lines = [
-        f"Chance of lasting {founders['duration']:g} {fit.counts.unit}s at a new site, by "
-        "founders: " + ", ".join(f"{size:,}: {p:.0%}" for size, p in pairs)
+        f"Chance of lasting {founders['duration']:g} {fit.counts.unit}s at a new site",
+        *aligned([["Founders", "Chance"], *([f"{size:,}", f"{p:.0%}"] for size, p in pairs)]),
     ]
     if allee and allee["log10_bayes_factor"] > 0.5:
-        lines.append(
-            f"Chance of an Allee effect: {chance(allee['probability'])}. If so, it declines "
-            f"below a size of {described(allee['threshold'])}"
-        )
+        lines += [
+            f"Chance of an Allee effect: {chance(allee['probability'])}",
+            f"  If so, it declines below a size of: {described(allee['threshold'])}",
+        ]
     return lines

@@ -17,11 +17,14 @@ from popfate.questions.counted import Models, by_default, chosen_models, zero_wa
 from popfate.questions.extinction.simulated import (
     by_species,
     has_recursion,
+    lasting_sentences,
     living,
     log10_mean_times,
     species_lines,
+    times_text,
 )
 from popfate.questions.fit.answer import fit_answers, fitted_cube, model_lines
+from popfate.questions.methods.fits import fit_text, sampling_notes
 from popfate.questions.result import Result, chance, power_of_ten
 from popfate.tables.contents.read_counts import read_counts
 from popfate.tables.layouts.read import Source
@@ -29,6 +32,10 @@ from popfate.tables.layouts.read import Source
 _DRAWS, _CEILING = 400, 100
 # Where the recursion does not apply, each draw gets this many paths of this many gaps.
 _PATHS, _GAPS, _MOST_SERIES = 20, 500, 10
+_ASSUMED = (
+    "This assumes no immigrants, and that the past is a guide for all that time; for the next "
+    "years, use `popfate forecast`."
+)
 
 
 def extinction_from_counts(
@@ -95,8 +102,6 @@ def extinction_from_counts(
         *[f"That is for one of the {len(counts.labels)} series, taken at random."]
         * (len(counts.labels) > 1),
         *[f"It may be extinct already: {chance(1 - alive.mean())}"] * bool(alive.mean() < 0.99),
-        "It assumes no immigrants, and that the past is a guide for all that time. For the next "
-        "years, use `popfate forecast`.",
         *model_lines(fit, least=0.01),
     ]
     if horizon is not None:
@@ -107,6 +112,7 @@ def extinction_from_counts(
         )
     about = {"long_name": "posterior draws of log10 mean time to extinction"}
     cube = fitted_cube(fit, random).merge(xr.Dataset({"log10_times": ("draw", now[alive], about)}))
+    who = "the first species is lost after" if species else "the population goes on for"
     settings = counting | {"fix": dict(fix or {})} | fitter.settings(fit)
     return Result(
         "extinction",
@@ -118,6 +124,9 @@ def extinction_from_counts(
         counts.notes,
         fit.posterior(random),
         fit.models,
+        opening=[*lasting_sentences(logs, f"{counts.unit}s", who), _ASSUMED],
+        sampling_notes=sampling_notes(fit),
+        methods_text=[*fit_text(fit), times_text(list(fit.models.values()))],
     )
 
 

@@ -19,10 +19,13 @@ from popfate.questions.drawn import Drawn, draw_parameters
 from popfate.questions.extinction.simulated import (
     by_species,
     has_recursion,
+    lasting_sentences,
     living,
     log10_mean_times,
     species_lines,
+    times_text,
 )
+from popfate.questions.methods.process import process_text
 from popfate.questions.result import Result, chance, power_of_ten
 
 _DRAWS, _PATHS, _TRIAL_DRAWS = 200, 20, 10  # the paths are for each draw
@@ -90,8 +93,19 @@ def extinction_from_model(
         },
         {"lost": list(alive), "time": times},
     )
+    who = "the first species is lost after" if species else "the population lasts"
+    assumed = f"This assumes that model {model.name} holds for all that time, with no immigrants."
+    priors = ["Parameters were drawn from their priors."] * bool(drawn.free)
     return Result(
-        "extinction", answers, lines, warnings, cube, {"n0": start, "horizon": horizon}, notes
+        "extinction",
+        answers,
+        lines,
+        warnings,
+        cube,
+        {"n0": start, "horizon": horizon},
+        notes,
+        opening=[*lasting_sentences(summary, "units of time", who), assumed],
+        methods_text=[*process_text([model], True), *priors, times_text([model])],
     )
 
 

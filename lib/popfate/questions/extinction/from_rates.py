@@ -12,8 +12,10 @@ from popfate.errors import InputError, require_number, require_whole
 from popfate.exact.equilibria import fixed_points
 from popfate.exact.lifetimes import log10_mean_times, quasi_stationary
 from popfate.exact.risk import log10_extinction_probability
+from popfate.inference.posterior import Estimate
 from popfate.models.birth_death import MAX_SIZE
 from popfate.models.predation import Predation
+from popfate.questions.extinction.simulated import lasting_sentences
 from popfate.questions.result import Result, power_of_ten
 
 _LARGEST_RATE, _PLOTTED_SIZES = 1e30, 2000
@@ -102,7 +104,23 @@ def extinction_from_rates(
         warnings,
         cube,
         asdict(model) | {"n0": n0, "horizon": horizon},
+        opening=_opening(from_start, start),
+        methods_text=[
+            "The population followed a logistic birth-death process in continuous time"
+            + f", with a type {'III' if exponent else 'II'} predator" * bool(attack)
+            + ".",
+            "Times to extinction were solved exactly from its master equation (van Kampen 2007).",
+        ],
     )
+
+
+def _opening(log10_time: float, start: int) -> list[str]:
+    assumed = "This assumes that the rates are known, and that the environment never changes."
+    if math.isinf(log10_time):
+        return ["The population never dies out, since nothing dies.", assumed]
+    exact = Estimate(log10_time, 0, log10_time, log10_time)
+    who = f"a population of {start:,} lasts"
+    return [*lasting_sentences(exact, "of the rates' units of time", who), assumed]
 
 
 def _rates_cube(model: Predation, answers: dict[str, Any]) -> xr.Dataset:

@@ -1,12 +1,14 @@
 """Mean times to extinction from simulated paths, for models that no recursion serves."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from popfate.arrays import Array
-from popfate.inference.posterior import summary_of
+from popfate.inference.posterior import Estimate, summary_of
 from popfate.models.model import Model
+from popfate.questions.plain import about
 from popfate.questions.result import power_of_ten
 
 
@@ -61,3 +63,28 @@ def species_lines(species: dict[str, Any]) -> list[str]:
             said = f"over {middle}, since mostly no path lost it"
         lines.append(f"  {name}: {said}")
     return lines
+
+
+def lasting_sentences(logs: Estimate, unit: str, who: str) -> list[str]:
+    """Say a mean time to extinction plainly, from its log10, and how sure that is."""
+    middle, low, high = (_plainly(x) for x in (logs.estimate, logs.lower, logs.upper))
+    sure = f"That mean could be anywhere from {low} to {high} (95% interval), and any"
+    return [
+        f"On average, {who} about {middle} {unit}.",
+        f"{sure if low != high else 'Any'} one population may last far less, or far longer.",
+    ]
+
+
+def _plainly(log10: float) -> str:
+    return about(10**log10) if log10 < 6 else power_of_ten(log10)
+
+
+def times_text(models: Sequence[Model]) -> str:
+    ways = {
+        True: "the master equation of the births and deaths (van Kampen 2007)"
+        + ", with environmental noise as a diffusion"
+        * any(m.has("environment_sd") for m in models),
+        False: "simulated paths, as the time lived over the extinctions seen",
+    }
+    used = dict.fromkeys(ways[has_recursion(model)] for model in models)
+    return f"Mean times to extinction came from {', or from '.join(used)}."

@@ -26,12 +26,17 @@ from popfate.questions.counted import (
     takes_any_species,
 )
 from popfate.questions.differences import difference_lines, differences
-from popfate.questions.outcomes import outcome_lines, outcomes
+from popfate.questions.methods.fits import fit_text, sampling_notes
+from popfate.questions.methods.surveys import design_text
+from popfate.questions.outcomes import likeliest_outcome, outcome_lines, outcomes
+from popfate.questions.plain import between, joined, roughly
 from popfate.questions.result import Result, chance, described
 from popfate.tables.contents.read_counts import read_counts
 from popfate.tables.layouts.read import Source, read_table
 
 _DRAWS = 2000
+_VAGUE = 0.8  # a posterior sd, over the prior's, at which the counts have said little
+_MOST_NAMED = 4
 
 
 def fit(
@@ -110,7 +115,6 @@ def fit(
             *outcome_lines(fitted, answers),
             *adjustment_lines(counts, answers),
             *difference_lines(fitted, answers),
-            *method_lines(fitted),
         ],
         counts.warnings + fitted.warnings(random),
         fitted_cube(fitted, random)
@@ -120,6 +124,9 @@ def fit(
         counts.notes + programme_notes(fitted),
         fitted.posterior(random),
         fitted.models,
+        opening=_opening(fitted, answers),
+        sampling_notes=sampling_notes(fitted),
+        methods_text=fit_text(fitted),
     )
 
 
@@ -160,8 +167,8 @@ def model_lines(fitted: Fit, least: float = 0) -> list[str]:
         return [f"Model: {fitted.best.problem.model.name}"]
     ranked = sorted(fitted.weights.items(), key=lambda item: -item[1])
     return [
-        "Weights of the models: "
-        + ", ".join(f"{name} {chance(w)}" for name, w in ranked if w >= least)
+        "Weights of the models:",
+        *(f"  {name}: {chance(w)}" for name, w in ranked if w >= least),
     ]
 
 
@@ -181,13 +188,29 @@ def _parameter_lines(fitted: Fit) -> list[str]:
     return [*lines, f"Log evidence: {fitted.log_evidence:.2f}"]
 
 
-def method_lines(fitted: Fit) -> list[str]:
-    about = fitted.sampling
-    how = f"Not corrected by an unbiased likelihood: {about.get('reason')}."
-    if about["corrected"]:
-        moved = about["largest_shift_in_sd"]
-        how = f"The {about['likelihood']} likelihood moved them by at most {moved:.2f} sd."
-    return [f"From {about['effective_size']:,} effective draws of the moment filter. {how}"]
+def _opening(fitted: Fit, answers: dict[str, Any]) -> list[str]:
+    best, weights = fitted.best, fitted.weights
+    name, free = best.problem.model.name, best.problem.space.names
+    said = [f"Model {name} was fitted to {design_text(fitted.counts)}."]
+    if len(weights) > 1:
+        name = max(weights, key=weights.__getitem__)
+        said = [
+            f"Of the {len(weights)} models, {name} suits these counts best, with a probability of "
+            f"{roughly(weights[name])}."
+        ]
+    if "outcomes" in answers:
+        said.append(likeliest_outcome(fitted, answers))
+    elif free:
+        sharpest = min(free, key=best.spread)
+        vague = [one for one in free if best.spread(one) > _VAGUE and one != sharpest]
+        little = f", and little about {joined(vague[:_MOST_NAMED])}" if vague else ""
+        whose = f"Under {best.problem.model.name}, the" if len(weights) > 1 else "The"
+        said.append(
+            f"{whose} counts say most about {sharpest}, which lies "
+            f"{between(best.estimate(sharpest))} (95% interval){little}."
+        )
+    which = "this model is" if len(weights) == 1 else "one of these models is"
+    return [*said, f"This assumes that {which} right, and that the priors are reasonable."]
 
 
 def tracked_names(fitted: Fit) -> list[str]:

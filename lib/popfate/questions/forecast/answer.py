@@ -22,14 +22,15 @@ from popfate.questions.counted import (
     zero_warning,
 )
 from popfate.questions.differences import difference_lines
-from popfate.questions.fit.answer import fit_answers, fitted_cube, method_lines, model_lines
-from popfate.questions.forecast.closure import closure_lines
+from popfate.questions.fit.answer import fit_answers, fitted_cube, model_lines
 from popfate.questions.forecast.hindcast import hindcast_lines, hindcast_scores
+from popfate.questions.forecast.opening import opening
 from popfate.questions.forecast.outlook import outlook_cube, outlook_lines
 from popfate.questions.forecast.scenarios import scenario_cube, scenario_lines, under_each
+from popfate.questions.methods.fits import fit_text, futures_text, sampling_notes
 from popfate.questions.outcomes import outcome_lines
 from popfate.questions.red_list.from_fit import red_list_of_fit
-from popfate.questions.red_list.lines import red_list_lines
+from popfate.questions.red_list.lines import RED_LIST_TEXT, red_list_lines
 from popfate.questions.red_list.periods import periods_of
 from popfate.questions.result import Result
 from popfate.questions.sensitivity import sensitivity_lines
@@ -146,10 +147,7 @@ def forecast(
         fit, None if closed is False else if_closed, plans, times, threshold, random
     )
     answers: dict[str, Any] = fit_answers(fit, random) | {"levels": LEVELS} | unaided
-    lines = [
-        *closure_lines(unaided, counts.whole, fit.is_of_parts),
-        *outlook_lines(fit, unaided, threshold),
-    ]
+    lines = outlook_lines(fit, unaided, threshold)
     if model:  # the built-in models' parameters are not ones that could be measured
         lines += sensitivity_lines(answers["sensitivity"])
     warnings = fit.warnings(random)
@@ -188,7 +186,6 @@ def forecast(
             *adjustment_lines(counts, answers),
             *difference_lines(fit, answers),
             *model_lines(fit),
-            *method_lines(fit),
         ],
         counts.warnings + warnings,
         cube,
@@ -196,6 +193,9 @@ def forecast(
         counts.notes + programme_notes(fit),
         fit.posterior(random),
         fit.models,
+        opening=opening(fit, answers, cube, threshold),
+        sampling_notes=sampling_notes(fit),
+        methods_text=[*fit_text(fit), futures_text(fit), *[RED_LIST_TEXT] * bool(periods)],
     )
 
 

@@ -1,7 +1,8 @@
 """What the forecast would be if the population were closed, and whether that matters."""
 
 from popfate.questions.forecast.outlook import Entry
-from popfate.questions.result import chance, size_words
+from popfate.questions.plain import roughly
+from popfate.questions.result import size_words
 
 _KEYS = {
     "p_extinct_if_closed": "p_extinct",
@@ -26,17 +27,17 @@ def _with_twin(entry: Entry, twin: Entry | None) -> Entry:
     return entry | {new: twin[old] if twin else None for new, old in _KEYS.items()}
 
 
-def closure_lines(found: Entry, whole: bool, of_total: bool = False) -> list[str]:
+def closure_sentence(found: Entry, whole: bool, of_total: bool = False) -> str:
     """Say that the answer turns on closure, if it does, with the series that shows it best."""
     entries = [found["total"]] if of_total else found["series"]
     if not (turning := [entry for entry in entries if _differences(entry, whole)]):
-        return []
+        return ""
     entry = max(turning, key=_risk_added)
     where = f" in series {entry['name']}" * (len(entries) > 1)
-    return [
-        "The answer turns on whether the population is closed. Say which, with --closed or --open.",
-        f"If no immigrant can arrive, then{where} {'; and '.join(_differences(entry, whole))}.",
-    ]
+    return (
+        "The answer turns on whether the population is closed (say which with --closed or --open): "
+        f"if no immigrant can arrive, then{where} {'; and '.join(_differences(entry, whole))}."
+    )
 
 
 def _risk_added(entry: Entry) -> float:
@@ -50,7 +51,7 @@ def _differences(entry: Entry, whole: bool) -> list[str]:
         return []
     words, sizes = [], [entry[name][2, -1] for name in ("size_if_closed", "size")]
     if abs(_risk_added(entry)) > _RISK_APART:
-        risks = (chance(entry[name][-1]) for name in ("p_extinct_if_closed", "p_extinct"))
+        risks = (roughly(entry[name][-1]) for name in ("p_extinct_if_closed", "p_extinct"))
         words.append("the chance of extinction is {}, not {}".format(*risks))
     if max(sizes) > _FACTOR * min(sizes) + whole:  # one individual more is no factor
         words.append("the median size is {}, not {}".format(*map(size_words, sizes)))

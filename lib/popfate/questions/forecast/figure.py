@@ -8,8 +8,16 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from popfate.questions.drawing import bands, literal, season_panel, sizes_axis, time_label
-from popfate.questions.forecast.outlook import NOTICEABLE
+from popfate.questions.drawing import (
+    bands,
+    literal,
+    on_the_calendar,
+    risk_axis,
+    season_panel,
+    sizes_axis,
+    time_axis,
+)
+from popfate.questions.fate import NOTICEABLE
 from popfate.style import (
     BLACK,
     BLUE,
@@ -25,9 +33,11 @@ from popfate.style import (
 )
 
 _MOST_PANELS, _MOST_RANKED, _COLUMNS = 9, 20, 3
+_DASHES = ("-", "--", "-.", ":")  # of the series most at risk
 
 
 def draw(cube: xr.Dataset) -> Figure:
+    cube = on_the_calendar(cube)
     risks = _risks(cube)
     if "scenario" in cube:
         return _scenarios(cube, risks)
@@ -39,7 +49,7 @@ def draw(cube: xr.Dataset) -> Figure:
     shown = order[:_MOST_PANELS]
     columns = min(shown.size, 2 if shown.size == 4 else _COLUMNS)
     rows = -(-shown.size // columns)
-    below = 1.5 if shown.size == 1 else 0.5 + 0.16 * min(order.size, _MOST_RANKED)
+    below = 1.5 if shown.size == 1 else max(0.5 + 0.16 * min(order.size, _MOST_RANKED), 1.6)
     heights = [2.8 if shown.size == 1 else 1.8] * rows + [below] * bool(risks)
     extras = [
         panel for name, panel in (("total_size", _total), ("season", season_panel)) if name in cube
@@ -53,13 +63,14 @@ def draw(cube: xr.Dataset) -> Figure:
     for place, (ax, entry) in enumerate(zip(axes, shown, strict=True)):
         _sizes(ax, cube, entry)
         ax.set_ylabel(ax.get_ylabel() * (place % columns == 0))
-    if risks:
+    if risks and shown.size == 1:
         axes.append(ax := rest[0].subplots())
-        if shown.size == 1:
-            _over_time(ax, cube.isel(entry=0), risks)
-        else:
-            at_risk = order[np.isfinite(cube[next(iter(risks))].values[order, -1])]
-            _ranked(ax, cube.isel(entry=at_risk[:_MOST_RANKED]), risks, at_risk.size)
+        _over_time(ax, cube.isel(entry=0), risks)
+    elif risks:
+        at_risk = order[np.isfinite(cube[next(iter(risks))].values[order, -1])]
+        axes += list(rest[0].subplots(1, 2))
+        _each_over_time(axes[-2], cube.isel(entry=at_risk[: len(_DASHES)]), risks)
+        _ranked(axes[-1], cube.isel(entry=at_risk[:_MOST_RANKED]), risks, at_risk.size)
     for i, panel in enumerate(extras):
         axes.append(ax := rest[-1].add_subplot(1, len(extras), i + 1))
         panel(ax, cube)
@@ -104,8 +115,8 @@ def _total(ax: Axes, cube: xr.Dataset) -> None:
     if cube.time.size == 1:
         ax.plot(cube.time.values.repeat(2), cube.total_size[[0, -1], 0], "_-", color=ORANGE)
     sizes_axis(ax, cube)
-    ax.set(xlabel=time_label(cube.survey_time), title=cube.total_size.long_name.capitalize())
-    ax.locator_params(axis="x", nbins=6, steps=[1, 2, 5, 10])
+    ax.set_title(cube.total_size.long_name.capitalize())
+    time_axis(ax, cube, 6)
 
 
 def _scenarios(cube: xr.Dataset, risks: dict[str, tuple[str, str]]) -> Figure:
@@ -133,12 +144,10 @@ def _scenarios(cube: xr.Dataset, risks: dict[str, tuple[str, str]]) -> Figure:
     sizes_axis(axes[0], cube)
     axes[0].set(title="Median and 50% range", ylabel=axes[0].get_ylabel() + mean)
     for ax, (label, _) in zip(axes[1:], risks.values(), strict=True):
-        top = min(max(ax.get_ylim()[1], 0.05), 1.02)
-        ax.set(title=label, ylabel=f"Chance{mean}", ylim=(-0.03 * top, top))
-        ax.yaxis.set_major_formatter(PercentFormatter(1, 0))
+        ax.set_title(label)
+        risk_axis(ax, f"Chance{mean}")
     for ax in axes:
-        ax.set_xlabel(time_label(cube.survey_time))
-        ax.locator_params(axis="x", nbins=4, steps=[1, 2, 5, 10])
+        time_axis(ax, cube, 4)
     letter(axes)
     shared_legend(figure, axes[0], columns=4)
     return figure
@@ -173,8 +182,8 @@ def _sizes(ax: Axes, cube: xr.Dataset, entry: int) -> None:
         ax.axhline(float(cube.threshold), color=PURPLE, ls=":", lw=0.9, label="Threshold")
     sizes_axis(ax, cube)
     title = literal(cube.entry.values[entry], 26) * (cube.entry.size > 1)
-    ax.set(xlabel=time_label(cube.survey_time), title=title)
-    ax.locator_params(axis="x", nbins=4 if cube.entry.size > 1 else 8, steps=[1, 2, 5, 10])
+    ax.set_title(title)
+    time_axis(ax, cube, 4 if cube.entry.size > 1 else 8)
 
 
 def _over_time(ax: Axes, one: xr.Dataset, risks: dict[str, tuple[str, str]]) -> None:
@@ -192,10 +201,31 @@ def _over_time(ax: Axes, one: xr.Dataset, risks: dict[str, tuple[str, str]]) -> 
             color=colour,
             label=f"{label}, with 95% range",
         )
-    top = min(max(ax.get_ylim()[1], 0.05), 1.02)
-    ax.set(xlabel=time_label(one.survey_time), ylabel="Chance", ylim=(-0.03 * top, top))
-    ax.locator_params(axis="x", nbins=8, steps=[1, 2, 5, 10])
-    ax.yaxis.set_major_formatter(PercentFormatter(1, 0))
+    risk_axis(ax, "Chance")
+    _from_the_last_survey(ax, one)
+
+
+def _from_the_last_survey(ax: Axes, cube: xr.Dataset) -> None:
+    """Start the axis of a risk there, so that it shows how far ahead even one time lies."""
+    last, end = float(cube.survey_time.max()), float(cube.time[-1])
+    if end > last:
+        ax.set_xlim(last, end + 0.03 * (end - last))
+    time_axis(ax, cube, 6)
+
+
+def _each_over_time(ax: Axes, cube: xr.Dataset, risks: dict[str, tuple[str, str]]) -> None:
+    """Draw one risk for each of a few series: that of the threshold, if there is one."""
+    name = "p_below_threshold" if "p_below_threshold" in risks else "p_extinct"
+    (label, colour), marker = risks[name], "o" * (cube.time.size < 4)
+    lines = [
+        ax.plot(cube.time, risk, color=colour, ls=dashes, marker=marker, ms=3)[0]
+        for risk, dashes in zip(cube[name].values, _DASHES, strict=False)
+    ]
+    ax.set_ylim(top=1.25 * ax.get_ylim()[1])  # room for the names
+    ax.legend(lines, [literal(one, 18) for one in cube.entry.values], loc="best")
+    risk_axis(ax, "Chance")
+    _from_the_last_survey(ax, cube)
+    ax.set_title(label)
 
 
 def _ranked(ax: Axes, cube: xr.Dataset, risks: dict[str, tuple[str, str]], among: int) -> None:
@@ -206,11 +236,9 @@ def _ranked(ax: Axes, cube: xr.Dataset, risks: dict[str, tuple[str, str]], among
         ax.plot(end[name], y, "o", color=colour, label=f"{label}, with 95% range")
     ax.set_yticks(places, [literal(name, 26) for name in cube.entry.values])
     ax.set(
-        xlabel=f"Chance by time {float(end.time):g}",
+        xlabel="Chance at the end of the forecast",
         xlim=(-0.01, 1.01),
         ylim=(places.size - 0.5, -0.5),
     )
-    ax.set_title(
-        f"The {places.size} of {among:,} series that are most at risk" * (places.size < among)
-    )
+    ax.set_title(f"The {places.size} most at risk, of {among:,}" * (places.size < among))
     ax.xaxis.set_major_formatter(PercentFormatter(1, 0))

@@ -12,18 +12,15 @@ from popfate.fitting.fit import Fit
 from popfate.fitting.projection import Paths, chance_and_error, path_counts, quantiles
 from popfate.fitting.sizes import LEVELS
 from popfate.inference.chances import chances_of
+from popfate.questions.fate import fate_lines
 from popfate.questions.fit.answer import tracked_names
-from popfate.questions.result import chance, size_words
+from popfate.questions.result import chance
 from popfate.questions.sensitivity import ranked_doubts
 from popfate.questions.totals import Total
 from popfate.tables.contents.counts import Counts, Search
 
 Entry = dict[str, Any]
 RISKS = ("p_extinct", "p_below_threshold")
-# These are kept too, but shown only where they differ from p_extinct.
-FURTHER_RISKS = ("p_ever_extinct", "p_extinct_if_closed")
-NOTICEABLE = 0.02  # a difference between two risks that is more than Monte Carlo error
-_SLIGHT = 0.001
 _MOST_LISTED = 12
 
 
@@ -145,58 +142,32 @@ def by_risk(entries: list[Entry]) -> list[Entry]:
     return sorted(entries, key=lambda e: [1 if e[name] is None else -e[name][-1] for name in RISKS])
 
 
-def risk_words(entry: Entry, name: str) -> str:
-    lower, upper = entry[f"{name}_interval"][:, -1]
-    return chance(entry[name][-1]) + f" (95% range {lower:.0%} to {upper:.0%})" * bool(
-        upper - lower > 0.01
-    )
-
-
-def differs(entry: Entry, name: str) -> bool:
-    """Whether one of the further risks ends noticeably far from `p_extinct`."""
-    return entry[name] is not None and abs(entry[name] - entry["p_extinct"])[-1] > NOTICEABLE
-
-
 def _shows_total(fit: Fit, found: Entry) -> bool:
     several = len(fit.counts.labels) > 1 or len(fit.best.problem.model.species) > 1
     return several and found["total"] is not None
 
 
 def outlook_lines(fit: Fit, found: Entry, threshold: float | None) -> list[str]:
-    entries = found["series"]
-    lines = [f"Forecast for {fit.counts.when(entries[0]['times'][-1])}"]
-    labels, tracked, model = fit.counts.labels, tracked_names(fit), fit.best.problem.model
-    counted = [c for c, one in enumerate(model.observed) if one.events]
+    entries, labels, tracked = found["series"], fit.counts.labels, tracked_names(fit)
+    counted = [c for c, one in enumerate(fit.best.problem.model.observed) if one.events]
     events = {entry_name(labels, tracked, s, c) for s in range(len(labels)) for c in counted}
-    together = [found["total"]] if _shows_total(fit, found) else []
-    for entry in [*together, *(entries if fit.is_of_parts else by_risk(entries))[:_MOST_LISTED]]:
-        lower, _, median, _, upper = map(size_words, entry["size"][:, -1])
-        if entry is found["total"]:
-            parts = f" of the {len(labels):,} series" if len(labels) > 1 else ""
-            lines.append(("Mean" if parts and fit.counts.is_index else "Total") + parts)
-        elif len(entries) > 1:
-            lines.append(f"Series {entry['name']}")
-        kind = "Events since the time before" if entry["name"] in events else "Size"
-        lines.append(f"  {kind}: {median} (95% interval {lower} to {upper})")
-        if fit.is_of_parts and entry is not found["total"]:  # the threshold is meant for the total
-            if entry["p_extinct"] is not None and entry["p_extinct"][-1] > _SLIGHT:
-                lines.append(f"  Chance that none is there: {risk_words(entry, 'p_extinct')}")
-            continue
-        for name, words in zip(
-            RISKS, ("extinction", f"ever falling below {threshold or 0:g}"), strict=True
-        ):
-            if entry[name] is not None:
-                lines.append(f"  Chance of {words}: {risk_words(entry, name)}")
-        if differs(entry, "p_ever_extinct"):
-            lines.append(f"  Chance of ever being empty: {risk_words(entry, 'p_ever_extinct')}")
-        if differs(entry, "p_extinct_if_closed"):
-            words = risk_words(entry, "p_extinct_if_closed")
-            lines.append(f"  Chance of extinction if it is closed: {words}")
+    shown = [
+        entry | {"name": entry["name"] + ", since the time before" * (entry["name"] in events)}
+        for entry in (entries if fit.is_of_parts else by_risk(entries))[:_MOST_LISTED]
+    ]
+    if fit.is_of_parts:  # the threshold is meant for the total
+        shown = [entry | {"p_below_threshold": None} for entry in shown]
+    if _shows_total(fit, found):
+        kind = "Mean" if len(labels) > 1 and fit.counts.is_index else "Total"
+        parts = f" of the {len(labels):,} series" * (len(labels) > 1)
+        shown.insert(0, found["total"] | {"name": kind + parts})
+    title = f"Forecast for {fit.counts.when(entries[0]['times'][-1])}"
+    lines = fate_lines(title, shown, threshold)
     if (more := len(entries) - _MOST_LISTED) > 0:
         lines.append(f"The other {more:,} series, at less risk, are in --json and --out.")
     if not fit.best.problem.process.whole:
         lines.append("A density cannot say when none is left. Give --threshold for a risk.")
-    elif len(fit.counts.labels) > 1:
+    elif len(labels) > 1:
         lines.append(f"Chance that all series are lost: {chance(found['p_all_extinct'][-1])}")
     return lines
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from popfate.io.rows import Row
-from popfate.questions.forecast.outlook import FURTHER_RISKS, RISKS
+from popfate.questions.forecast.outlook import RISKS
 
 
 def rows(answers: Mapping[str, Any]) -> list[Row]:
@@ -35,7 +35,7 @@ def rows(answers: Mapping[str, Any]) -> list[Row]:
                     f"{name}_upper": upper,
                 }
         columns["p_zero_count"] = entry["p_zero_count"]
-        for name in FURTHER_RISKS:
+        for name in ("p_ever_extinct", "p_extinct_if_closed"):
             if any(other.get(name) is not None for other in answers["series"]):
                 columns[name] = entry[name] or [None] * len(entry["times"])
         for values in zip(*columns.values(), strict=True):

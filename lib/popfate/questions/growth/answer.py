@@ -12,6 +12,8 @@ from popfate.inference.posterior import Estimate
 from popfate.questions.fit.answer import model_lines
 from popfate.questions.free_growth import NO_GROWTH_PHASE, capacity_identified, noise_estimates
 from popfate.questions.growth.curve import curve_cube
+from popfate.questions.methods.fits import fit_text, sampling_notes
+from popfate.questions.plain import about, between
 from popfate.questions.result import Result, described
 from popfate.tables.contents.read_counts import read_counts
 from popfate.tables.layouts.read import Source
@@ -112,7 +114,29 @@ def growth(
         counts.notes,
         fit.posterior(random),
         fit.models,
+        opening=_opening(fit, answers),
+        sampling_notes=sampling_notes(fit),
+        methods_text=fit_text(fit),
     )
+
+
+def _opening(fit: Fit, answers: dict[str, Any]) -> list[str]:
+    rate, capacity, unit = answers["growth_rate"], answers["capacity"], fit.counts.unit
+    grows = f"When sparse, the population's growth rate is about {about(rate.estimate)} per {unit}"
+    if doubling := answers["doubling_time"]:
+        grows += f", so it doubles in about {about(doubling.estimate)} {unit}s"
+    sure = f"The rate lies {between(rate)} (95% interval), but the counts do not show a capacity."
+    if answers["capacity_identified"]:
+        grows += f"; it levels off at about {about(capacity.estimate)}"
+        sure = (
+            f"The rate lies {between(rate)}, and the capacity {between(capacity)} (95% intervals)."
+        )
+    alike = ", and that all series share it" * (len(fit.counts.labels) > 1)
+    shape = fit.best.problem.model.name
+    assumed = (
+        f"This assumes that one of the curves tried is right{alike}; the likeliest is {shape}."
+    )
+    return [f"{grows}.", sure, assumed]
 
 
 def _cube(fit: Fit, random: np.random.Generator) -> xr.Dataset:
@@ -122,10 +146,10 @@ def _cube(fit: Fit, random: np.random.Generator) -> xr.Dataset:
         np.concatenate([values[name][:, 0] for _, values in parts])[order]
         for name in ("growth_rate", "capacity")
     )
-    about = {"long_name": "posterior draws of K", "identified": int(capacity_identified(fit))}
+    labels = {"long_name": "posterior draws of K", "identified": int(capacity_identified(fit))}
     return cube.merge(curve_cube(fit, random)).assign(
         growth_rate=("draw", rate, {"long_name": "posterior draws of r"}),
-        capacity=("draw", capacity, about),
+        capacity=("draw", capacity, labels),
     )
 
 

@@ -13,6 +13,7 @@ from popfate.inference.regression import regress
 from popfate.observations.surveys import Surveys
 from popfate.progress import progress
 from popfate.questions.invasibility.estimator import BIASED_BELOW, Estimator, Noise
+from popfate.questions.plain import roughly, will
 from popfate.questions.result import Result, described
 from popfate.tables.contents.read_counts import read_counts
 from popfate.tables.contents.steps import Steps, autocorrelation, dwell_time, steps_of, usual_gap
@@ -93,11 +94,12 @@ def invasibility(
         "secure_size": float(secure_size(**in_log._asdict())),
         "parameters": {"n": parameters(in_n, again_n), "log_n": parameters(in_log, again_log)},
     }
+    formula = "WKB" if recommended == "wkb" else recommended
     lines = [
         f"Chance that {n0:g} reach {target:g}",
         f"  Diffusion formula: {described(answers['diffusion'])}",
         f"  WKB formula: {described(answers['wkb'])}",
-        f"Trust the {'WKB' if recommended == 'wkb' else recommended} formula: {reason}",
+        f"Trust the {formula} formula: {reason}",
         "Mean growth rate when rare: "
         + described(answers["mean_growth_rate"], f"per {counts.unit}"),
     ]
@@ -107,7 +109,7 @@ def invasibility(
             f"Establishment is 99% secure from about {max(answers['secure_size'], 1):,.0f}."
         )
     error = f"corrected for {observation} sampling error" if sampling else "taking counts as exact"
-    lines += [f"Used {steps.row.size:,} steps, with a dwell of {lag}, {error}."]
+    used = f"{steps.row.size:,} steps, with a dwell of {lag}, {error}"
     cube = counts.as_cube().assign(
         bins=(("bin", "statistic"), estimator.binned(), {"long_name": "moments of steps by size"}),
         noise=(("scale", "parameter"), np.array([in_n, in_log]), {"long_name": "growth, Vd, Ve"}),
@@ -123,7 +125,25 @@ def invasibility(
         cube,
         settings | {"observation": observation, "columns": counts.columns},
         counts.notes,
+        opening=_opening(answers[recommended], n0, target),
+        sampling_notes=[f"Used {used}."],
+        methods_text=[
+            f"The mean and variance of growth when rare were estimated from {used}.",
+            f"The chance of invasion follows by the {formula} formula of Pande et al. (2022), as "
+            "derived again from their text.",
+            "Intervals are 95% bootstrap percentiles.",
+        ],
     )
+
+
+def _opening(found: Estimate, n0: float, target: float) -> list[str]:
+    return [
+        f"A group of {n0:g} {will(found.estimate, f'reach {target:,g}')}: the chance is "
+        f"{roughly(found.estimate)}.",
+        f"That chance lies between {found.lower:.0%} and {found.upper:.0%} (95% interval).",
+        "This assumes that the invaders are too few to crowd each other, and that they meet the "
+        "same ups and downs as these counts did.",
+    ]
 
 
 def _bootstrap(

@@ -20,7 +20,12 @@ from popfate.questions.drawn import Drawn, draw_parameters
 from popfate.questions.project.demography import demography
 from popfate.questions.project.life_cycle import chosen_stages, model_of
 from popfate.questions.project.plans import read_plans
-from popfate.questions.project.report import project_cube, project_lines
+from popfate.questions.project.report import (
+    project_cube,
+    project_lines,
+    project_methods,
+    project_opening,
+)
 from popfate.questions.project.runs import EACH, Runs
 from popfate.questions.project.starts import by_stage, first_sizes, given_start
 from popfate.questions.result import Result
@@ -111,6 +116,8 @@ def project(
         notes,
         None,
         {chosen.name: chosen.extended(species=by_stage(chosen, start))},
+        opening=project_opening(chosen, answers, threshold),
+        methods_text=project_methods(chosen, answers, draws * EACH),
     )
 
 

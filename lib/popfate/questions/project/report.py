@@ -13,9 +13,11 @@ from popfate.inference.posterior import Estimate
 from popfate.io.rows import Row
 from popfate.models.model import Model
 from popfate.questions.drawn import Drawn
+from popfate.questions.fate import fate_lines, risk_sentence, size_sentence
+from popfate.questions.methods.process import process_text
 from popfate.questions.project.viability import RISKS, Entry
 from popfate.questions.result import aligned, chance, described, size_words
-from popfate.questions.sensitivity import sensitivity_lines
+from popfate.questions.sensitivity import most_doubt, sensitivity_lines
 
 NO_ACTION = "no action"
 _MOST_LISTED, _LARGEST_ELASTICITIES = 12, 3
@@ -25,49 +27,64 @@ def _number(found: Estimate, digits: int) -> str:
     return described(found) if found.upper > found.lower else f"{found.estimate:.{digits}f}"
 
 
-def _risk(entry: Entry, name: str) -> str:
-    lower, upper = entry[f"{name}_interval"][:, -1]
-    doubt = f" (95% range {lower:.0%} to {upper:.0%})" if upper - lower > 0.01 else ""
-    return chance(entry[name][-1]) + doubt
+def _whole_or_weakest(answers: Mapping[str, Any]) -> Entry:
+    return answers["total"] or max(answers["series"], key=lambda one: one["p_ever_extinct"][-1])
 
 
-def _size(entry: Entry) -> str:
-    lower, _, middle, _, upper = map(size_words, entry["size"][:, -1])
-    return f"{middle} (95% interval {lower} to {upper})"
+def project_opening(model: Model, answers: dict[str, Any], threshold: float | None) -> list[str]:
+    shown, plans = _whole_or_weakest(answers), answers["scenarios"]
+    who = "the population" if answers["total"] else f"{shown['name']}, the species most at risk,"
+    when = f"By time {shown['times'][-1]:g}" + ", with no action" * bool(plans)
+    twins = {
+        name: next(one for one in _entries(plan) if one["name"] == shown["name"])
+        for name, plan in plans.items()
+    }
+    assumed = "the model's rates hold for all that time"
+    if not (model.priors or model.randoms):
+        assumed = "the rates are known exactly, and that the environment never changes"
+    return [
+        size_sentence(who, when, shown, shown["size"][2, 0], "at the start"),
+        *risk_sentence("Its", shown, threshold, twins),
+        f"This assumes that {assumed}{most_doubt(answers['sensitivity'])}.",
+    ]
+
+
+def project_methods(model: Model, answers: dict[str, Any], paths: int) -> list[str]:
+    priors = ", with parameters drawn from their priors" * bool(model.priors)
+    way = "one step at a time" if model.discrete else "in short steps of time"
+    said = [
+        *process_text([model], True),
+        f"Sizes and risks came from {paths:,} paths of whole individuals, simulated {way}{priors}.",
+    ]
+    if answers["total"]:
+        said.append(
+            "The growth rate, stable stage distribution, reproductive values and elasticities are "
+            "those of the mean projection matrix at low density (Caswell 2001)."
+        )
+    if answers["scenarios"]:
+        said.append("Scenarios were compared with common random numbers.")
+    if answers["sensitivity"]:
+        said.append(
+            "Parameters were ranked by first-order Sobol indices (Strong, Oakley & Brennan 2014)."
+        )
+    return said
 
 
 def project_lines(model: Model, answers: dict[str, Any], threshold: float | None) -> list[str]:
     total, series = answers["total"], answers["series"]
-    lines = [f"Projection to time {series[0]['times'][-1]:g}"]
-    if total:
-        lines += [
-            f"  Total: {_size(total)}, from {total['size'][2, 0]:,.0f}",
-            *_risk_lines(total, threshold),
-        ]
-    if model.sites or not total:
-        for entry in sorted(series, key=lambda one: -one["p_ever_extinct"][-1])[:_MOST_LISTED]:
-            lines += [
-                f"{entry['name']}: {_size(entry)}",
-                *_risk_lines(entry, None if total else threshold),
-            ]
-        if (more := len(series) - _MOST_LISTED) > 0:
-            lines.append(f"The other {more:,}, at less risk, are in --json and --out.")
+    shown = [total | {"name": "Total"}] if total else []
+    listed = sorted(series, key=lambda one: -one["p_ever_extinct"][-1])
+    listed = listed if model.sites or not total else []
+    # The threshold is meant for the total.
+    shown += [one | ({"p_below_threshold": None} if total else {}) for one in listed[:_MOST_LISTED]]
+    lines = fate_lines(f"Projection to time {series[0]['times'][-1]:g}", shown, threshold)
+    if (more := len(listed) - _MOST_LISTED) > 0:
+        lines.append(f"The other {more:,}, at less risk, are in --json and --out.")
+    if np.isfinite(median := _whole_or_weakest(answers)["extinction_time"][2]):
+        lines.append(f"Half of the paths have been empty by time {median:g}.")
     if total:
         lines += ["", *_growth_lines(answers, "step" if model.discrete else "unit of time")]
     return lines + _scenario_lines(answers, threshold) + sensitivity_lines(answers["sensitivity"])
-
-
-def _risk_lines(entry: Entry, threshold: float | None) -> list[str]:
-    lines = [f"  Chance of extinction: {_risk(entry, 'p_extinct')}"]
-    if entry["p_ever_extinct"][-1] > entry["p_extinct"][-1] + 0.01:
-        lines.append(f"  Chance of ever being empty: {_risk(entry, 'p_ever_extinct')}")
-    if threshold:
-        lines.append(
-            f"  Chance of ever falling below {threshold:g}: {_risk(entry, 'p_below_threshold')}"
-        )
-    if np.isfinite(median := entry["extinction_time"][2]):
-        lines.append(f"  Half of the paths have been empty by time {median:g}.")
-    return lines
 
 
 def _growth_lines(answers: dict[str, Any], step: str) -> list[str]:

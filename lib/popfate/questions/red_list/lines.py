@@ -6,14 +6,18 @@ from popfate.questions.result import chance, percent_change, size_words
 from popfate.tables.contents.counts import Counts
 
 _MOST_LISTED = 12
+RED_LIST_TEXT = (
+    "The chance of each Red List category (IUCN 2012) is the share of the posterior that meets its "
+    "thresholds, with the population taken as closed."
+)
 
 
 def red_list_lines(found: Entry, counts: Counts) -> list[str]:
     total, years, several = found["total"], found["decline_years"], len(found["series"]) > 1
     whose = f", for the total of {len(found['series']):,} series" if several else ""
-    lines = ["", f"Red List{whose}: {_verdict(total)}"]
+    lines = ["", f"Red List{whose}: {verdict(total)}"]
     if (complete := total["if_all_are_counted"])["category"] != total["category"]:
-        lines.append(f"  If the counts are of all there are (--fraction 1): {_verdict(complete)}")
+        lines.append(f"  If the counts are of all there are (--fraction 1): {verdict(complete)}")
     if total["decline"]:
         lines.append(f"  Change {_when(total, found, counts)}: {_change(total['decline'])}")
     if total["projected_decline"]:
@@ -44,7 +48,7 @@ def red_list_lines(found: Entry, counts: Counts) -> list[str]:
     return [*lines, f"  {NOTE}"]
 
 
-def _verdict(found: Entry) -> str:
+def verdict(found: Entry) -> str:
     if found["criteria"]:
         least = "" if found["category"] == "CR" else "at least "
         return f"probably {least}{found['category']}, under {', '.join(found['criteria'])}"

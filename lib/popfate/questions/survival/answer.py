@@ -10,9 +10,10 @@ import xarray as xr
 from popfate.errors import InputError, require_number
 from popfate.models.foodweb import FoodWeb
 from popfate.progress import progress
-from popfate.questions.result import Result, described
+from popfate.questions.result import Result
 from popfate.questions.survival.effects import about_bound, neighbour_effect, time_ratios
 from popfate.questions.survival.mean_time import OK, MeanTime, fit_mean_time, observed_survival
+from popfate.questions.survival.report import methods_text, opening, summary
 from popfate.tables.contents.lifetimes import read_records
 from popfate.tables.contents.records import Reading
 from popfate.tables.files.names import natural_order
@@ -99,11 +100,13 @@ def survival(
     return Result(
         "survival",
         answers,
-        _summary(species, read.time_unit),
+        summary(species, read.time_unit),
         warnings,
         _cube(names, fits, curves, read.time_unit),
         settings,
         read.notes,
+        opening=opening(species, read.time_unit),
+        methods_text=methods_text(named, web is not None),
     )
 
 
@@ -160,36 +163,6 @@ def _doubts(
         for text in filter(holds.__getitem__, holds):
             found.setdefault(text, []).append(name)
     return [f"{text}: {', '.join(names)}." for text, names in found.items()]
-
-
-def _bound(bound: dict[str, float]) -> str:
-    if np.isinf(bound["upper"]):
-        return f"over {bound['lower']:.3g}"
-    return f"between {bound['lower']:.3g} and {bound['upper']:.3g}"
-
-
-def _summary(species: dict[str, dict[str, Any]], unit: str) -> list[str]:
-    lines = [f"Mean time to extinction, in {unit}s"]
-    for name, found in species.items():
-        mean = found["mean_time"]
-        lines.append(
-            f"  {name}: "
-            + (described(mean) if mean else f"{_bound(found['bound'])} ({found['status']})")
-        )
-        for term, effect in found.get("effects", {}).items():
-            ratio = effect["time_ratio"]
-            shown = f"time × {described(ratio)}" if ratio else effect["status"]
-            lines.append(
-                f"    {term}: {shown}"
-                + (f"; mean {_bound(effect['bound'])}" if "bound" in effect else "")
-            )
-        if effect := found.get("neighbours"):
-            ratio = effect["hazard_ratio"]
-            lines.append(
-                f"    each {effect['kind']} alive: "
-                + (f"hazard × {described(ratio)}" if ratio else effect["status"])
-            )
-    return lines
 
 
 def _cube(names: list[str], fits: list[MeanTime], curves: list[Any], unit: str) -> xr.Dataset:

@@ -12,11 +12,13 @@ from popfate.fitting.fitter import Fitter
 from popfate.inference.posterior import Estimate, summary_of
 from popfate.inference.regression import Regression, regress
 from popfate.models.arrhenius import warming
-from popfate.questions.result import Result, chance, described
+from popfate.questions.methods.fits import fit_text, sampling_notes
+from popfate.questions.result import Result
 from popfate.questions.temperature.curves import CURVES, Thermal
 from popfate.questions.temperature.doubts import doubts
 from popfate.questions.temperature.from_counts import from_counts
 from popfate.questions.temperature.from_rates import from_rates
+from popfate.questions.temperature.report import OF_RATES, curves_text, opening, summary
 from popfate.tables.contents.rates import holds_rates, read_rates
 from popfate.tables.contents.read_counts import read_counts
 from popfate.tables.layouts.read import Source, read_table
@@ -76,6 +78,7 @@ def temperature(
         _check(rates.celsius, curve)
         found, posterior, notes = from_rates(rates, curve, fitter.random), None, rates.notes
         settings["columns"] = rates.columns
+        methods, sampling = [OF_RATES], []
         shown = xr.Dataset(
             {"rate_temperature": ("row", rates.celsius), "rate": ("row", rates.rate)}
         )
@@ -86,7 +89,7 @@ def temperature(
         _check(counts.celsius, curve)
         found, direct = from_counts(counts, curve, fitter)
         posterior, fitted = direct.posterior(fitter.random), direct.models
-        notes = counts.notes
+        notes, methods, sampling = counts.notes, fit_text(direct), sampling_notes(direct)
         settings = settings | fitter.settings(direct)
         shown = counts.as_cube().assign(series_temperature=("series", counts.celsius, _DEGREES))
 
@@ -107,13 +110,16 @@ def temperature(
     return Result(
         "temperature",
         answers,
-        _summary(found, answers),
+        summary(found, answers),
         warnings,
         cube,
         settings,
         notes,
         posterior,
         fitted,
+        opening=opening(found, answers),
+        sampling_notes=sampling,
+        methods_text=methods + curves_text(found),
     )
 
 
@@ -211,35 +217,3 @@ def _cube(
         ),
     }
     return xr.Dataset(variables)
-
-
-def _summary(found: Thermal, answers: dict[str, Any]) -> list[str]:
-    lines, peaked = [], bool(answers["optimum"])
-    if peaked:
-        sure = f" (chance {chance(found.weights['optimum'])})" * (len(found.weights) > 1)
-        lines += [
-            f"Growth peaks and then falls{sure}",
-            f"  Optimum: {described(answers['optimum'], '°C')}",
-            f"  Upper limit, where growth ends: {described(answers['upper_limit'], '°C')}",
-        ]
-    lines.append(
-        "Activation energy, direct (all data at once) | indirect (a line through separate fits)"
-    )
-    labels = {
-        "growth_rate": "Growth rate" + ", rising limb" * peaked,
-        "capacity": "Capacity (positive if it falls with warming)",
-    }
-    for name, label in labels.items():
-        pair = answers["activation_energy"][name], answers["indirect"][name]
-        shown = " | ".join(described(one, "eV") if one else "too few temperatures" for one in pair)
-        known = name == "growth_rate" or answers["capacity_identified"]
-        lines += [f"  {label}: {shown if known else 'not identified'}"] * bool(pair[0])
-    lines += [
-        f"  {name.capitalize()}: {described(one, 'eV')}"
-        for name, one in answers.get("energies", {}).items()
-    ]
-    lines.append(f"At {answers['reference_temperature']:g} °C")
-    lines.append(f"  Growth rate: {described(answers['growth_rate'], f'per {found.unit}')}")
-    if answers["capacity_identified"]:
-        lines.append(f"  Capacity: {described(answers['capacity'])}")
-    return lines

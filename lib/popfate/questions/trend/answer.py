@@ -12,7 +12,13 @@ from popfate.questions.red_list.lines import red_list_lines
 from popfate.questions.red_list.periods import periods_of
 from popfate.questions.result import Result
 from popfate.questions.trend.changes import changes
-from popfate.questions.trend.report import trend_cube, trend_lines, trend_warnings
+from popfate.questions.trend.report import (
+    trend_cube,
+    trend_lines,
+    trend_methods,
+    trend_opening,
+    trend_warnings,
+)
 from popfate.smoothing.seasons import with_season
 from popfate.smoothing.smoothed import knots_of, sample_of, smooth, usual_step
 from popfate.tables.contents.count_column import NotWholeError
@@ -83,6 +89,8 @@ def trend(
         trend_cube(counts, smoothed, answers).merge(season_cube(counts, answers)),
         settings | {"columns": counts.columns, "seed": seed},
         counts.notes,
+        opening=trend_opening(counts, answers),
+        methods_text=trend_methods(counts, answers),
     )
 
 

@@ -4,10 +4,10 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, PercentFormatter
+from matplotlib.ticker import PercentFormatter
 
 from popfate.arrays import Array
-from popfate.questions.drawing import bands, literal, season_panel, time_label
+from popfate.questions.drawing import bands, literal, on_the_calendar, season_panel, time_axis
 from popfate.style import (
     BLACK,
     BLUE,
@@ -19,7 +19,6 @@ from popfate.style import (
     plain_log_ticks,
     shared_legend,
 )
-from popfate.tables.contents.durations import DAYS_IN_YEAR
 
 _COLUMNS, _MOST_PANELS, _MOST_NAMED = 3, 6, 12
 _CATEGORY_COLOURS = (RED, ORANGE, "#F0E442", "#DDDDDD")
@@ -27,7 +26,7 @@ _Z = 1.96
 
 
 def draw(cube: xr.Dataset) -> Figure:
-    several = cube.series.size > 1
+    cube, several = on_the_calendar(cube), cube.series.size > 1
     largest = np.argsort(-np.bincount(cube.survey_series, cube.survey_size), kind="stable")
     shown = largest[: _MOST_PANELS * several]
     wanted = {_changes: several, season_panel: "season" in cube, _red_list: "red_list" in cube}
@@ -55,20 +54,12 @@ def draw(cube: xr.Dataset) -> Figure:
     return figure
 
 
-def _on_axis(cube: xr.Dataset, time: Array) -> Array:
-    """Show dates as years, if they span several."""
-    if "year_of_time_zero" in cube and np.ptp(cube.time.values) > 2 * DAYS_IN_YEAR:
-        return float(cube.year_of_time_zero) + time / DAYS_IN_YEAR
-    return time
-
-
 def _sizes(ax: Axes, cube: xr.Dataset, levels: Array, series: int | None) -> None:
-    time = _on_axis(cube, cube.time.values)
-    bands(ax, time, levels, BLUE, "Smoothed size: median, 50% and 95%")
+    bands(ax, cube.time.values, levels, BLUE, "Smoothed size: median, 50% and 95%")
     top = min(levels[-1].max(), 3 * levels[3].max())
     if series is not None:
         own = cube.isel(survey=cube.survey_series == series)
-        when, size = _on_axis(cube, own.survey_time.values), own.survey_size.values
+        when, size = own.survey_time.values, own.survey_size.values
         if own.survey_error.any():
             ends = size * np.exp(np.outer([-_Z, _Z], own.survey_error))
             ax.vlines(when, *ends, color=GREY, lw=0.6, label="Stated error, 95%")
@@ -81,10 +72,9 @@ def _sizes(ax: Axes, cube: xr.Dataset, levels: Array, series: int | None) -> Non
             label="Count, adjusted for how it was made",
         )
         top = max(top, np.quantile(size, 1 if size.size < 60 else 0.97))
-    in_years = cube.time.units == "year" or time[0] != cube.time[0]
-    ax.set(xlabel="Year" if in_years else time_label(cube.time), ylim=(0, 1.06 * top))
+    time_axis(ax, cube, 4 if series is not None and cube.series.size > 1 else 8)
+    ax.set_ylim(0, 1.06 * top)
     ax.set_ylabel("Size (individuals)" if cube["size"].whole else "Size (the file's units)")
-    ax.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=bool(in_years)))
     ax.yaxis.set_major_formatter("{x:,.10g}")
 
 
@@ -92,7 +82,7 @@ def _total(ax: Axes, cube: xr.Dataset) -> None:
     several = cube.series.size > 1
     _sizes(ax, cube, cube.total_size.values, None if several else 0)
     if np.ptp(cube.window.values) < np.ptp(cube.time.values):
-        for end in _on_axis(cube, cube.window.values):
+        for end in cube.window.values:
             ax.axvline(end, color=GREY, ls="--", lw=0.8, label="Window of the trend")
     lower, middle, upper = (f"{x:+.1%}".replace("-", "−") for x in cube.total_annual_change.values)
     whose = f"{cube.total_size.long_name.capitalize()} of {cube.series.size:,} series: " * several

@@ -9,17 +9,18 @@ import xarray as xr
 from popfate.fitting.sizes import LEVELS
 from popfate.inference.posterior import Posterior
 from popfate.io.rows import Row
+from popfate.questions.methods.surveys import adjustments_text, design_text
+from popfate.questions.plain import roughly
 from popfate.questions.red_list.criteria import CATEGORIES, CRITERIA
+from popfate.questions.red_list.lines import RED_LIST_TEXT, verdict
 from popfate.questions.result import chance, percent_change, size_words
 from popfate.smoothing.smoothed import Smoothed, sample_of
 from popfate.tables.contents.counts import Counts
-from popfate.tables.contents.durations import DAYS_IN_YEAR
 
 _MOST_LISTED = 12
 _MOSTLY_FILLED = 0.25  # a share of the total that could move its trend
 _FEWEST_EFFECTIVE = 8  # draws of the spreads, below which their doubt is left out
 _FEWEST_TIMES = 5  # that could show how much a population wanders
-_EPOCH_YEAR = 1970
 
 
 def _per(counts: Counts) -> str:
@@ -28,6 +29,49 @@ def _per(counts: Counts) -> str:
     if counts.unit != "time unit":
         return "a year"
     return "a period" if counts.season else "a unit of time"
+
+
+def trend_opening(counts: Counts, answers: dict[str, Any]) -> list[str]:
+    yearly, series = answers["annual_change"], len(answers["series"])
+    start, end = map(counts.date_or_time, answers["window"])
+    who = f"the {'mean' if answers['averaged'] else 'total'} of the {series:,} series"
+    fell = yearly.estimate < 0
+    clear = not yearly.lower < 0 < yearly.upper
+    moved = f"{'fell' if fell else 'rose'} by about {abs(yearly.estimate):.1%} {_per(counts)}"
+    if not clear:
+        moved = f"showed no clear trend; at a best guess it {moved}"
+    sure = (
+        f"The change lies between {yearly.lower:+.1%} and {yearly.upper:+.1%} {_per(counts)} (95% "
+        f"interval), and the chance of a decline is {roughly(answers['p_decline'])}"
+    )
+    if "red_list" in answers and (total := answers["red_list"]["total"])["criteria"]:
+        sure += f"; on the Red List it is {verdict(total)}"
+    apart = ", apart from the effort, method or season allowed for" * counts.is_adjusted
+    gaps = ", and that sites changed like the others while they were not counted" * (series > 1)
+    return [
+        f"From {start} to {end}, {who if series > 1 else 'the population'} {moved}.",
+        f"{sure}.",
+        f"This assumes that surveys found a steady share of those there{apart}{gaps}.",
+    ]
+
+
+def trend_methods(counts: Counts, answers: dict[str, Any]) -> list[str]:
+    several = len(counts.labels) > 1
+    sites = " All sites shared those, and each had its own level and autocorrelated departures."
+    law = {"lognormal": "Indices were lognormal.", "binomial": "Counts were taken as censuses."}
+    total = "geometric mean" if answers["averaged"] else "total"
+    of = f"the sites' {total}, taken draw by draw" if several else "the size"
+    return [
+        f"A Bayesian state-space model was fitted to {design_text(counts)}.",
+        "Log size followed a linear trend, a random walk and independent good and bad years."
+        + sites * several,
+        law.get(counts.observation, "Counts were negative binomial."),
+        *adjustments_text(counts),
+        "The posterior was found by nested Laplace approximations (Rue, Martino & Chopin 2009).",
+        f"The rate of change is from the least-squares slope of the log of {of}.",
+        "Intervals are equal-tailed 95% credible intervals.",
+        *[RED_LIST_TEXT] * ("red_list" in answers),
+    ]
 
 
 def trend_lines(counts: Counts, answers: dict[str, Any]) -> list[str]:
@@ -109,8 +153,6 @@ def trend_cube(counts: Counts, smoothed: Smoothed, answers: dict[str, Any]) -> x
         level=LEVELS,
         point=["lower", "estimate", "upper"],
     )
-    if counts.origins is not None:
-        cube["year_of_time_zero"] = _EPOCH_YEAR + counts.origins[0] / DAYS_IN_YEAR
     if total := answers.get("red_list", {}).get("total"):
         chances = {n: list(total[n].values()) for n in CRITERIA if total[n]}
         if chances:

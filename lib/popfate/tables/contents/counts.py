@@ -23,6 +23,7 @@ from popfate.tables.files.dates import date_of, given_date
 from popfate.tables.files.names import is_index
 
 _LARGEST = 1e15
+_EPOCH_YEAR = 1970  # from which day numbers count
 _MOST_PARTS = 10  # surveys closer than this share of the usual gap are more like repeats
 _LOW_SEASON = 0.05  # a count made when less than this is there says little of the size
 _OLDEST = 100  # years: a generation given as a bare number below this may be meant in years
@@ -300,9 +301,12 @@ class Counts:
         return date_of(self.origins[0] + time)
 
     def as_cube(self) -> xr.Dataset:
-        surveys = self.surveys
+        surveys, calendar = self.surveys, {}
+        if self.origins is not None and self.origins.size == 1:
+            calendar = {"year_of_time_zero": _EPOCH_YEAR + self.origins[0] / DAYS_IN_YEAR}
         return xr.Dataset(
-            {
+            calendar
+            | {
                 "survey_series": ("survey", surveys.series, {"long_name": "index of the series"}),
                 "survey_time": ("survey", surveys.time, {"long_name": "time", "units": self.unit}),
                 "survey_size": ("survey", surveys.size, {"long_name": "count over fraction"}),

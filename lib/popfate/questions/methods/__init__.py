@@ -1,0 +1,1 @@
+"""The methods paragraph of an answer, built from what was fitted."""
