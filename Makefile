@@ -6,7 +6,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 RUN := $(BIN)/popfate run --cores $(CORES) $(if $(DATA),--published-data "$(DATA)")
 
-.PHONY: setup reproduce run quick check-docs update-docs check-seeds bench bench-workflow test test-all test-install test-slurm lint format pin
+.PHONY: setup reproduce run quick docs pictures check-docs update-docs check-seeds bench bench-workflow test test-all test-install test-slurm lint format pin
 
 setup: $(READY)
 
@@ -27,6 +27,12 @@ run: setup
 quick: setup
 	$(RUN) --quick
 
+docs: setup
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build
+
+pictures: setup
+	$(BIN)/python docs/tools/pictures.py
+
 check-docs update-docs: setup
 	$(RUN) $(subst -,_,$@)
 
@@ -44,6 +50,7 @@ bench: setup .venv-peers/.ready .venv-particles/.ready
 	$(BIN)/python benchmarks/trends.py
 	$(BIN)/python benchmarks/projections.py
 	$(BIN)/python benchmarks/experiments.py 800 4
+	$(if $(DATA),$(BIN)/python benchmarks/real_series.py "$(DATA)/gpdd")
 
 # A cold quick run, and the whole workflow.
 bench-workflow: setup
@@ -55,10 +62,10 @@ bench-workflow: setup
 	.venv-$*/bin/python -m pip install --quiet -r $<
 	touch $@
 
-test: lint
+test: lint docs
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile -m "not slow"
 
-test-all: lint
+test-all: lint docs
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile
 
 # The lowest versions and the newest, each installed as users do.

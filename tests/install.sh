@@ -24,6 +24,8 @@ for name in lowest newest; do
     "$name/bin/python" --version
     "$popfate" run competition --quick --directory "$name results" 2>log || { cat log; exit 1; }
     "$popfate" forecast source/examples/reintroduction.csv --out "$name answers" >/dev/null
+    "$popfate" trend source/examples/scheme.csv | grep "fell by"
+    "$popfate" project source/examples/petrel.csv --n0 80 | grep "lambda"
     "$popfate" fit source/examples/census.csv --model gompertz --json | grep log_evidence
     test -s "$name answers/forecast.html"
     if [ $# -gt 0 ]; then

@@ -26,7 +26,7 @@ def test_a_collapse_goes_on_if_it_is_closed(cli):
     assert closed["p_extinct_if_closed"] == closed["p_extinct"] == closed["p_ever_extinct"]
     error = np.hypot(entry["p_extinct_if_closed_error"][-1], closed["p_extinct_error"][-1])
     assert entry["p_extinct_if_closed"][-1] == pytest.approx(closed["p_extinct"][-1], abs=4 * error)
-    assert cli.text(*asked).startswith(TURNS)
+    assert cli.text(*asked).splitlines()[2].startswith(TURNS)  # in its opening
     assert TURNS not in cli.text(*asked, "--closed") + cli.text(*asked, "--open")
 
 

@@ -1,10 +1,13 @@
-"""The results that the README and the study pages quote."""
+"""The results that the manual quotes, and the examples that it shows."""
 
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
-from popfate import InputError
+import yaml
+from popfate import InputError, Model
 from popfate.config.settings import STUDIES
 from popfate.io.manual import QUOTE, pages_in, renew_quotes, stale_quotes
 
@@ -56,3 +59,23 @@ def test_every_quote_is_filled_and_leaves_its_paragraph_whole(page):
 @pytest.mark.parametrize("study", STUDIES)
 def test_a_study_page_takes_its_counts_from_the_workflow(study):
     assert f"<!--{study}.counts-->" in (ROOT / f"docs/studies/{study}.md").read_text()
+
+
+def examples_in(page, language):
+    return re.findall(f"```{language}\n(.*?)```", page.read_text(), re.DOTALL)
+
+
+@pytest.mark.parametrize("name", ["python.md", "kernels.md"])
+def test_the_python_examples_run(tmp_path, name):
+    [code] = examples_in(ROOT / "docs" / name, "python")
+    (script := tmp_path / "example.py").write_text(code)
+    done = subprocess.run([sys.executable, script], cwd=ROOT, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert re.search(r"\d\.\d", done.stdout)
+
+
+def test_the_model_files_in_the_manual_are_valid():
+    texts = [text for page in pages_in(ROOT) for text in examples_in(page, "yaml")]
+    models = [Model(yaml.safe_load(text)) for text in texts if text.startswith("species")]
+    assert len(models) >= 5
+    assert all(model.priors for model in models)

@@ -31,9 +31,18 @@ def test_the_page_of_an_answer(cli, tmp_path, width, flags):
     said = cli.text("forecast", file, "--model", "gompertz", "--out", tmp_path, *flags)
     seen = in_a_browser(tmp_path / "forecast.html", width, tmp_path)
     assert (seen["overflow"], seen["broken"], seen["scripts"]) == (0, 0, 0)
-    for words in ("{{7*7}}", "Checks", "How the file was read", "Vihola M", "Read "):
-        assert words in seen["text"]
-    assert not re.search('(src|href)="(?!data:)', (tmp_path / "forecast.html").read_text())
+    order = (
+        "most likely be",
+        "The numbers",
+        "How the input was read",
+        "effective draws",
+        "Dunn PK",
+    )
+    assert sorted(order, key=seen["text"].index) == list(order)
+    assert "{{7*7}}" in seen["text"]
+    html = (tmp_path / "forecast.html").read_text()
+    assert html.index('class="opening"') < html.index("<figure") < html.index("<table")
+    assert not re.search('(src|href)="(?!data:)', html)
     command = re.search("^popfate (forecast.*)", seen["text"], re.MULTILINE)[1]
     assert cli.text(*shlex.split(command)) == said
 

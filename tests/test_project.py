@@ -12,7 +12,6 @@ import zipfile
 from pathlib import Path
 
 import popfate
-import pytest
 import typer
 import yaml
 from popfate.cli.main import app
@@ -164,11 +163,3 @@ def test_a_version_1_cube_opens_whole():
 
 def test_a_first_release_config_still_loads():
     assert load([DEFAULTS, FIXTURES / "config_v1.yaml"]).establishment.ability.datasets == 30
-
-
-@pytest.mark.parametrize(
-    "page", [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")], ids=lambda page: page.name
-)
-def test_links_in_the_docs_lead_somewhere(page):
-    links = re.findall(r"\]\((?!http)([^)#]+)", page.read_text())
-    assert [link for link in links if not (page.parent / link).exists()] == []

@@ -35,8 +35,12 @@ def folder(tmp_path, monkeypatch):
     ids=lambda c: c[0],
 )
 def test_command_answers(cli, command):
-    wanted = "North +7 +54" if command[0] == "check" else "95% interval|Mean time|Cheapest design"
-    assert re.search(wanted, cli.text(*command))
+    wanted = "North +7 +54" if command[0] == "check" else "95% interval|Mean time|cheapest design"
+    said = cli.text(*command)
+    assert re.search(wanted, said)
+    opening = said.partition("\n\n")[0].splitlines()
+    assert len(opening) in (2, 3)
+    assert all(sentence.endswith(".") for sentence in opening)
 
 
 @pytest.mark.slow

@@ -1,4 +1,4 @@
-# The priors of `popfate trend`. Its model is in docs/monitoring.md. Here `gap` is the step between
+# The priors of `popfate trend`. Its model is in docs/methods.md. Here `gap` is the step between
 # the times at which sizes are given: usually a year.
 #
 # How much things vary. These are fitted.
