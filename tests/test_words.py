@@ -30,7 +30,7 @@ def test_a_forecast_opens_with_its_own_numbers_and_ends_with_its_sampling():
     )
     assert "down from" in size
     assert f"below 2 on the way is about {series['p_below_threshold'][-1]:.0%}" in risk
-    assert "model exponential holds, and that no immigrant arrives" in assumed
+    assert "the model holds, and that no immigrant arrives" in assumed
     said = str(found)
     assert said.startswith(size)
     assert said.index("Forecast for") < said.index("Read 10") < said.index("effective draws")

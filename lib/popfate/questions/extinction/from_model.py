@@ -94,7 +94,7 @@ def extinction_from_model(
         {"lost": list(alive), "time": times},
     )
     who = "the first species is lost after" if species else "the population lasts"
-    assumed = f"This assumes that model {model.name} holds for all that time, with no immigrants."
+    assumed = "This assumes that the model holds for all that time, with no immigrants."
     priors = ["Parameters were drawn from their priors."] * bool(drawn.free)
     return Result(
         "extinction",

@@ -190,8 +190,8 @@ def _parameter_lines(fitted: Fit) -> list[str]:
 
 def _opening(fitted: Fit, answers: dict[str, Any]) -> list[str]:
     best, weights = fitted.best, fitted.weights
-    name, free = best.problem.model.name, best.problem.space.names
-    said = [f"Model {name} was fitted to {design_text(fitted.counts)}."]
+    free = best.problem.space.names
+    said = [f"The model was fitted to {design_text(fitted.counts)}."]
     if len(weights) > 1:
         name = max(weights, key=weights.__getitem__)
         said = [

@@ -52,8 +52,8 @@ def _last_size(fit: Fit, cube: xr.Dataset) -> float:
 
 
 def _assumption(fit: Fit, answers: dict[str, Any]) -> str:
-    names = list(fit.weights)
-    assumed = f"model {names[0]} holds" if len(names) == 1 else "the future is like the past"
+    alone = len(fit.weights) == 1
+    assumed = "the model holds" if alone else "the future is like the past"
     if fit.counts.whole and not any(part.problem.model.has_immigrants for part in fit.parts):
         assumed += ", and that no immigrant arrives"
-    return f"This assumes that {assumed}{most_doubt(answers['sensitivity']) * (len(names) == 1)}."
+    return f"This assumes that {assumed}{most_doubt(answers['sensitivity']) * alone}."

@@ -86,7 +86,10 @@ def _observation(fit: Fit) -> str:
     said = f"Counts were taken as {', or '.join(family.words for family in families)} the true size"
     if problem.model.has("survey_sd") and any(family.takes("survey_sd") for family in families):
         how = "fitted" if "survey_sd" in fit.best.values else "known"
-        said += f", with lognormal scatter between surveys (overdispersion) of a {how} size"
+        kind = (
+            "lognormal scatter between surveys (overdispersion)" if fit.counts.whole else "errors"
+        )
+        said += f", with {kind} of a {how} size"
     told = {"survey_sd", *season_names(fit.counts), *method_names(fit.counts)}
     detected = {"share_detected", *problem.model.used_by_surveys}.intersection(
         fit.best.values

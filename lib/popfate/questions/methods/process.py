@@ -61,7 +61,7 @@ def process_text(models: Sequence[Model], whole: bool, minor: Sequence[Model] = 
     if features:
         said.append(f"The process included {joined(features)}.")
     if whole and not any(model.has_immigrants for model in (*models, *minor)):
-        said.append("It had no immigrants.")
+        said.append("There were no immigrants.")
     return said
 
 

@@ -6,7 +6,10 @@ from popfate.tables.contents.counts import STATED_ERROR, Counts
 
 def design_text(counts: Counts) -> str:
     series = len(counts.labels)
-    return f"{counts.channel.size:,} surveys" + f" of {series:,} series" * (series > 1)
+    return (
+        f"{counts.channel.size:,} {'surveys' if len(counts.kinds) == 1 else 'counts'}"
+        + f" of {series:,} series" * (series > 1)
+    )
 
 
 def adjustments_text(counts: Counts) -> list[str]:
