@@ -20,9 +20,9 @@ EULER_BIAS = 3
 OWN = ("Euler", "Gillespie", "PMCMC")  # baselines written here, since pomp is not on PyPI
 # Case: its title, and each peer with the speed-up that we aim for.
 CASES = {
-    "long": ("Gillespie, 200 long paths", {"rebop": 6, "GillesPy2": 1}),
-    "short": ("Gillespie, 10,000 short paths", {"rebop": 6, "GillesPy2": 1}),
-    "hunt": ("Gillespie, a two-species model file", {"rebop": 3}),
+    "long": ("Gillespie, 200 long paths", {"rebop": 7, "GillesPy2": 1}),
+    "short": ("Gillespie, 10,000 short paths", {"rebop": 7, "GillesPy2": 1}),
+    "hunt": ("Gillespie, a two-species model file", {"rebop": 7}),
     "file 100": ("Likelihood of a model file at sd 0.1, K = 100", {"Euler": 20, "Gillespie": 20}),
     "file 1000": ("The same, K = 1,000", {"Euler": 20}),
     "file 10000": ("The same, K = 10,000", {"Euler": 20}),

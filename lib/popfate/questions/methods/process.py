@@ -65,15 +65,17 @@ def process_text(models: Sequence[Model], whole: bool, minor: Sequence[Model] = 
     return said
 
 
-def simulation_text(models: Sequence[Model], whole: bool) -> str:
-    """End a sentence such as "Paths were simulated"."""
+def simulation_text(models: Sequence[Model], whole: bool, leaping: bool = False) -> str:
+    """End a sentence such as "Paths were simulated". A projection is `leaping` for any model."""
     ways: dict[str, None] = {}
     for model in models:
         if model.discrete:
             ways["one step at a time" if model.staged else "one generation at a time"] = None
-        elif model.structured or not whole:
-            ways["in short steps of time"] = None
+        elif not whole:
+            ways["in lognormal steps"] = None
         else:
-            words = "event by event at small sizes (Gillespie 1977), and in lognormal steps at "
-            ways[words + "large ones"] = None
+            large = "Poisson leaps" if model.structured or leaping else "lognormal steps"
+            ways[
+                f"event by event at small sizes (Gillespie 1977), and in {large} at large ones"
+            ] = None
     return ", or ".join(ways)

@@ -14,7 +14,7 @@ from popfate.io.rows import Row
 from popfate.models.model import Model
 from popfate.questions.drawn import Drawn
 from popfate.questions.fate import fate_lines, risk_sentence, size_sentence
-from popfate.questions.methods.process import process_text
+from popfate.questions.methods.process import process_text, simulation_text
 from popfate.questions.project.viability import RISKS, Entry
 from popfate.questions.result import aligned, chance, described, size_words
 from popfate.questions.sensitivity import most_doubt, sensitivity_lines
@@ -51,7 +51,7 @@ def project_opening(model: Model, answers: dict[str, Any], threshold: float | No
 
 def project_methods(model: Model, answers: dict[str, Any], paths: int) -> list[str]:
     priors = ", with parameters drawn from their priors" * bool(model.priors)
-    way = "one step at a time" if model.discrete else "in short steps of time"
+    way = simulation_text([model], True, leaping=True)
     said = [
         *process_text([model], True),
         f"Sizes and risks came from {paths:,} paths of whole individuals, simulated {way}{priors}.",

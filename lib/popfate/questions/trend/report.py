@@ -58,7 +58,10 @@ def trend_opening(counts: Counts, answers: dict[str, Any]) -> list[str]:
 def trend_methods(counts: Counts, answers: dict[str, Any]) -> list[str]:
     several = len(counts.labels) > 1
     sites = " All sites shared those, and each had its own level and autocorrelated departures."
-    law = {"lognormal": "Indices were lognormal.", "binomial": "Counts were taken as censuses."}
+    law = {
+        "lognormal": "Indices were lognormal.",
+        "binomial": "Counts were taken as censuses or binomial samples.",
+    }
     total = "geometric mean" if answers["averaged"] else "total"
     of = f"the sites' {total}, taken draw by draw" if several else "the size"
     return [
