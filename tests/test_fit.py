@@ -121,16 +121,18 @@ def swinging(rate=0.5):
         "species": {"n": None},
         "next": {"n": "n * exp(r * (1 - n / 1000))"},
         "parameters": {"r": {"normal": {"mean": rate, "sd": 0.3}}, "environment_sd": 0.2},
+        "adapt": {"quick_forecast": True},
     }
     table = pd.DataFrame({"time": range(20), "count": random.poisson(sizes)})
     return table, popfate.Model(source)
 
 
-def test_a_filter_that_passes_its_trial_is_not_corrected_and_need_not_be():
+def test_a_filter_that_passes_its_trial_is_not_corrected_for_a_forecast():
     table, model = swinging()
-    quick, full = (popfate.fit(table, model=model, likelihood=k) for k in ("auto", "particle"))
+    quick, full = (popfate.forecast(table, model=model, likelihood=k) for k in ("auto", "particle"))
     assert "trial" in quick.sampling["reason"]
     assert full.sampling["corrected"]
+    assert popfate.fit(table, model=model).sampling["corrected"]  # only a forecast has a trial
     rate = full.parameters["r"]
     assert quick.parameters["r"].estimate == pytest.approx(rate.estimate, abs=0.2 * rate.sd)
     assert quick.log_evidence == pytest.approx(full.log_evidence, abs=0.2)
@@ -138,14 +140,14 @@ def test_a_filter_that_passes_its_trial_is_not_corrected_and_need_not_be():
 
 def test_a_filter_that_is_off_at_large_counts_fails_its_trial(monkeypatch):
     table, model = swinging()
-    honest = popfate.fit(table, model=model)
+    honest = popfate.forecast(table, model=model)
 
     def flattering(process, panel, values, rows=None):
         logs, trace = moment_filter(process, panel, values, rows)
         return logs + 1, trace
 
     monkeypatch.setattr("popfate.fitting.problem.moment_filter", flattering)
-    found = popfate.fit(table, model=model)
+    found = popfate.forecast(table, model=model)
     assert found.sampling["corrected"]
     assert found.log_evidence == pytest.approx(honest.log_evidence, abs=0.2)
 

@@ -148,7 +148,8 @@ def _finished(
         why = "with so many sites that takes minutes; --likelihood particle does it"
         return uncorrected(problem, sampled(pilot, spare), why, random)
     # Where the master equation applies, it is often as cheap as a trial, and has no noise.
-    if budget.likelihood == "auto" and problem.is_clear_of_zero and not problem.has_master_equation:
+    on_trial = budget.trial_share and budget.likelihood == "auto"
+    if on_trial and problem.is_clear_of_zero and not problem.has_master_equation:
         approximate = sampled(pilot, 1)
         if passes_trial(problem, approximate, wanted, events, budget, random):
             return uncorrected(problem, approximate, CLOSE, random)

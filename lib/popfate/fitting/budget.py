@@ -41,8 +41,10 @@ class Budget:
     # The correction by an unbiased likelihood.
     few: int = 20  # a count below this is one in which single births and deaths matter,
     few_share: float = 0.2  # and a table with this share of such counts needs correcting
-    near_zero: int = 5  # with no count below this, the filter is seldom off, and is put on trial
-    trial_share: float = 0.1  # draws in that trial, over the effective draws wanted
+    # A filter that passes a trial by particles need not be corrected for a forecast. A fit gets
+    # no trial: the filter puts a capacity some 0.15 sd too low, which costs its interval 2 points.
+    trial_share: float = 0.0  # draws in the trial, over the effective draws wanted
+    near_zero: int = 5  # a count below this rules a trial out
     # The mean square of the filter's error in log-likelihood that it may have. A mean then moves
     # by under 0.4 sd at the very worst, and as a rule by no more than reweighting's own noise.
     close: float = 0.15

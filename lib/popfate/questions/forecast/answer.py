@@ -40,7 +40,7 @@ from popfate.tables.contents.scenarios import read_scenarios
 from popfate.tables.layouts.read import Source, read_table
 
 # A forecast averages over its draws, so it needs fewer than an interval of a parameter does.
-_QUICK = Budget(effective_size=400, events=2.2e7)
+_QUICK = Budget(effective_size=400, events=2.2e7, trial_share=0.1)
 _MOST_TIMES, _FURTHEST = 200, 10_000
 _FEWEST_TIMES = 5  # that show a risk over time
 
