@@ -126,7 +126,7 @@ def test_a_forecast_of_events_a_sum_and_hidden_stages(cli, tmp_path):
     assert (total["size"][2], young["size"][2], adult["size"][2]) == ([34, 46], [24, 36], [10, 10])
     assert total["count"][2] == [17, 23]
     assert young["count"][2] == [None, None]
-    assert "Events since the time before: 12" in said
+    assert "new, since the time before 12 (6 to 19)" in " ".join(said.split())
     assert len(pd.read_csv(tmp_path / "forecast.csv")) == 8
 
 
