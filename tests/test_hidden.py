@@ -49,10 +49,12 @@ def exact_for_large(counts):
 @pytest.mark.parametrize(("method", "within"), [("filter", 0.02), ("particle", 0.15)])
 def test_large_counts_have_the_gaussian_likelihood(method, within, discrete):
     counts = np.round(1000 * np.exp(LOGS))
-    given = {"times": UNEVEN, "counts": counts, "method": method, "particles": 40_000, "seed": 1}
+    given = {"times": UNEVEN, "counts": counts, "method": method, "particles": 40_000}
     exact = exact_for_large(counts)
-    assert popfate.log_likelihood(large(LAW, discrete), **given) == pytest.approx(exact, abs=within)
-    other = popfate.log_likelihood(large(LAW | {"noise": 0.02}, discrete), **given)
+    # One run of the particles has an sd of 0.07, so the bound is four times that of this mean.
+    runs = [popfate.log_likelihood(large(LAW, discrete), **given, seed=seed) for seed in range(4)]
+    assert np.mean(runs) == pytest.approx(exact, abs=within)
+    other = popfate.log_likelihood(large(LAW | {"noise": 0.02}, discrete), **given, seed=1)
     assert abs(other - exact) > 0.5
 
 
