@@ -139,6 +139,45 @@ def test_the_particle_filter_has_no_bias(name):
     assert abs(runs.mean() / np.exp(CASES[name].exact(d=0.1)) - 1) > 8 * error
 
 
+def of_tens(species, *events):
+    listed = {str(i): {"change": change, "rate": rate} for i, (change, rate) in enumerate(events)}
+    return popfate.Model({"species": species, "events": listed})
+
+
+# Sizes at which the particles take smooth steps, and births and deaths are all the noise.
+SMOOTH = {
+    "logistic": of_tens({"n": 30}, ({"n": 1}, "0.9 * n"), ({"n": -1}, "n * (0.4 + n / 120)")),
+    "litters": of_tens({"n": 40}, ({"n": 3}, "0.2 * n"), ({"n": -1}, "n * (0.3 + n / 200)")),
+    "deaths alone": of_tens({"n": 400}, ({"n": -1}, "0.15 * n")),
+    "hunters": of_tens(
+        {"a": 100, "b": 50},
+        ({"a": 1}, "0.8 * a"),
+        ({"a": -1}, "a * (0.2 + a / 500)"),
+        ({"a": -1, "b": 1}, "0.006 * a * b"),
+        ({"b": -1}, "0.5 * b"),
+    ),
+}
+
+
+@pytest.mark.parametrize("name", SMOOTH)
+def test_smooth_steps_give_nearly_the_exact_likelihood_of_a_census(name):
+    """A census shows a step's law most sharply. 0.1 moves no posterior mean by over 0.1 sd."""
+    times, errors = TIMES[:5], []
+    for sizes in popfate.simulate(SMOOTH[name], times=times, replicates=4, seed=1):
+        given = {"times": times, "counts": sizes, "observation": "binomial"}
+        errors.append(
+            [
+                popfate.log_likelihood(
+                    SMOOTH[name], **given, method=method, particles=20_000, seed=1
+                )
+                for method in ("exact", "particle")
+            ]
+        )
+    exact, smooth = np.transpose(errors)
+    assert np.sqrt(np.mean((smooth - exact) ** 2)) < 0.1
+    assert np.sqrt(np.mean((smooth - np.roll(exact, 1)) ** 2)) > 0.1
+
+
 @pytest.mark.parametrize("name", CASES)
 def test_the_moment_filter_is_close(name):
     """It only proposes draws, for which a tenth of a log unit in each row is enough."""

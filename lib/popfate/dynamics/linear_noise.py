@@ -18,7 +18,8 @@ from popfate.lanes.primitives import local
 # The kernels' scratch space `w` is one array. These are its matrices, species by species:
 JACOBIAN, NOISE, STEP_COVARIANCE, VECTORS = range(4)
 # and these are rows of w[VECTORS], by species or by event.
-DRIFT, CURVATURE, RATES, OTHER_RATES, SHIFT, LOWEST, GOAL, PRECISION, TILT, FACTOR, COST = range(11)
+DRIFT, CURVATURE, RATES, OTHER_RATES, SHIFT, LOWEST, GOAL, PRECISION, TILT, FACTOR = range(10)
+SKEW, CONVEXITY, NOISE_TREND, COST = range(10, 14)
 MAX_STEPS = 100  # between two surveys
 LARGEST = 1e15  # a size at which a float still holds every whole number
 _SPACING = 0.01  # in x, of the finite differences for the JACOBIAN and CURVATURE
@@ -38,6 +39,8 @@ def exprel(x: float) -> float:
 def linearise(p: Process, n: Array, values: Array, w: Array, curvature: bool) -> float:
     """Fill in the DRIFT, JACOBIAN and NOISE of x, and if asked its largest CURVATURE.
 
+    With that comes the CONVEXITY, (n + unit) times the second derivative of a net rate in its own
+    size. NOISE_TREND is the rate at which the other species' drift changes its NOISE.
     Returns the rate of all events together.
     """
     (events, species), v = p.changes.shape, w[VECTORS]
@@ -46,7 +49,7 @@ def linearise(p: Process, n: Array, values: Array, w: Array, curvature: bool) ->
     for e in range(events):
         total += v[RATES, e]
     for i in range(species):
-        v[DRIFT, i], v[CURVATURE, i] = _drift(p, n, v[RATES], i), 0.0
+        v[DRIFT, i], v[CURVATURE, i], v[NOISE_TREND, i] = _drift(p, n, v[RATES], i), 0.0, 0.0
         for j in range(i + 1):
             noise = 0.0
             for e in range(events * p.whole):
@@ -56,11 +59,18 @@ def linearise(p: Process, n: Array, values: Array, w: Array, curvature: bool) ->
         _nudged(p, n, values, v, j, _NUDGES[0])
         for i in range(species):
             w[JACOBIAN, i, j] = (v[SHIFT, i] - v[DRIFT, i]) / _SPACING
+            if i != j:
+                rise = 0.0
+                for e in range(events):
+                    rise += p.changes[e, i] ** 2 * (v[OTHER_RATES, e] - v[RATES, e])
+                v[NOISE_TREND, i] += v[DRIFT, j] * rise / (_SPACING * (n[i] + p.unit) ** 2)
         if curvature:
             _nudged(p, n, values, v, j, _NUDGES[1])
             for i in range(species):
                 slope = (v[SHIFT, i] - v[DRIFT, i]) / (2 * _SPACING)
                 v[CURVATURE, i] += 2 * abs(slope - w[JACOBIAN, i, j]) / _SPACING
+                if i == j:
+                    v[CONVEXITY, i] = slope + 2 * (slope - w[JACOBIAN, i, i]) / _SPACING
                 w[JACOBIAN, i, j] = 2 * w[JACOBIAN, i, j] - slope
     return total
 

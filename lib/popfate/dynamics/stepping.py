@@ -1,7 +1,8 @@
 """One random step of any model, at a cost that does not grow with the population.
 
 Where events are few, or a species is near zero, each event is drawn. Elsewhere the step is
-lognormal. The environment then multiplies each size by a lognormal shock.
+lognormal, with a correction for the skew of births and deaths. The environment then multiplies
+each size by a lognormal shock.
 
 A step may be guided: its draws are pulled towards a goal, and it returns the log weight that
 undoes the pull. With PRECISION and TILT at zero it is plain simulation.
@@ -22,17 +23,21 @@ from popfate.dynamics.draws import (
 from popfate.dynamics.hidden import draw_move
 from popfate.dynamics.layout import ENVIRONMENT, HIDDEN, TIME
 from popfate.dynamics.linear_noise import (
+    CONVEXITY,
     COST,
     DRIFT,
     FACTOR,
     GOAL,
+    JACOBIAN,
     LARGEST,
     LOWEST,
     MAX_STEPS,
     NOISE,
+    NOISE_TREND,
     PRECISION,
     RATES,
     SHIFT,
+    SKEW,
     STEP_COVARIANCE,
     TILT,
     VECTORS,
@@ -44,29 +49,48 @@ from popfate.dynamics.linear_noise import (
 )
 from popfate.dynamics.machine_code import fill_rates
 from popfate.dynamics.process import Process
+from popfate.lanes.primitives import local
 
 # A lognormal step may add this much demographic variance to log size: zero is then 4.5 sd away.
 _SAFE = 0.05
 _FEW_EVENTS, _MANY_EVENTS = 25, 300  # in a step: cheap to draw singly; too slow to do so
+# The variance of a size in one step, in individuals squared, below which events are drawn singly.
+# A risk needs the lowest size on the way, which a step gives less well than it gives the last.
+COARSE_FOR_LIKELIHOODS, _COARSE_FOR_RISKS = 12, 150
+_MOST_SKEW = 0.9  # in a step: past this the correction would fold the normal's tail back
 # COST is counted in events. A lognormal step costs about this many.
 _STEP_COST = 5
 
 
 def step_pace(
-    p: Process, n: Array, values: Array, w: Array, total: float, gap: float, spread: float
+    p: Process,
+    n: Array,
+    values: Array,
+    w: Array,
+    interval: tuple[float, float, float],
+    coarse: float,
 ) -> float:
-    """Choose steps per unit time, after `linearise`: each is lognormal, or has few events."""
+    """Choose steps per unit time, after `linearise`: each is lognormal, or has few events.
+
+    `interval` holds the rate of all events, the gap, and the spread that `pace` takes.
+    """
+    total, gap, spread = interval
     steps = pace(p, values, w, gap, spread)
     for i in range(n.size * p.whole):
         if n[i] > 0:
             noise = w[NOISE, i, i] * (1 + 1 / n[i]) ** 2
-            steps = max(steps, min(1.5 * noise / _SAFE, total / (2 * _FEW_EVENTS)))
+            needed = 1.5 * noise / _SAFE
+            if n[i] ** 2 * _SAFE < 3 * coarse:  # such steps would have their events drawn anyway
+                needed = min(needed, total / (2 * _FEW_EVENTS))
+            steps = max(steps, needed)
             # A shock that could reach zero comes in parts, as it could have done so on the way.
             steps = max(steps, values[ENVIRONMENT] ** 2 / max(0.3, (math.log(n[i]) / 2) ** 2))
     return min(steps, MAX_STEPS / gap)
 
 
-def step(p: Process, n: Array, values: Array, w: Array, h: float, state: Array) -> float:
+def step(
+    p: Process, n: Array, values: Array, w: Array, h: float, coarse: float, state: Array
+) -> float:
     """Move the sizes on by h, after `linearise`, and return the log weight. See `make_whole`."""
     species, v, environment = n.size, w[VECTORS], values[ENVIRONMENT] ** 2
     total, largest, matters = 0.0, 0.0, False
@@ -75,50 +99,101 @@ def step(p: Process, n: Array, values: Array, w: Array, h: float, state: Array) 
     for i in range(species):
         if w[NOISE, i, i] > 0:
             noise = w[NOISE, i, i] * (1 + 1 / n[i]) ** 2
-            largest, matters = max(largest, noise * h), matters or noise > environment / 4
-    # Where births and deaths are most of the noise, so is their skew, which a lognormal overstates.
+            largest = max(largest, noise * h)
+            matters = matters or (noise > environment / 4 and noise * h * n[i] ** 2 < coarse)
+    # Where a few births and deaths are most of the noise, no smooth law can stand for them.
     few = _FEW_EVENTS if largest < _SAFE / 8 else _MANY_EVENTS / 2
     by_events = largest > _SAFE or (matters and total * h < few)
     v[COST, 0] += _STEP_COST
     for i in range(species):
         fading = min(2 * log_slope(p, n[i], w, i), 1 / h) * h
         shocks = environment * h * exprel(fading) if environment and i < p.species else 0.0
-        if by_events or not p.whole or n[i] == 0:
-            v[FACTOR, i] = 0.0
-        else:  # demographic noise per head falls as the size grows
+        v[FACTOR, i], jumps, rounding = 0.0, 0.0, 0.0
+        if p.whole and not by_events and n[i] > 0:
+            # Demographic noise per head falls as the size grows.
             falling = min(max(v[DRIFT, i] * h, -1.0), 20.0)
-            v[FACTOR, i] = (1 + 1 / n[i]) * math.sqrt(
-                h * exprel(fading + falling) * math.exp(-falling)
-            )
+            thinned = math.exp(-falling)
+            kept = exprel(fading + falling) * thinned
+            if species > 1 and w[NOISE, i, i] > 0:
+                kept *= min(max(1 + v[NOISE_TREND, i] / w[NOISE, i, i] * h / 2, 0.5), 2.0)
+            v[FACTOR, i], rounding = (1 + 1 / n[i]) * math.sqrt(h * kept), (thinned / n[i]) ** 2 / 6
+            for e in range(p.changes.shape[0]):
+                jumps += p.changes[e, i] ** 3 * v[RATES, e]
+            jumps *= h * kept**2 / n[i] ** 3
         for j in range(i + 1):
             w[STEP_COVARIANCE, i, j] = w[NOISE, i, j] * v[FACTOR, i] * v[FACTOR, j]
-        v[SHIFT, i] = (
-            -w[STEP_COVARIANCE, i, i] / 2
-        )  # births and deaths keep the mean; shocks, the median
-        w[STEP_COVARIANCE, i, i] += shocks
+        _set_cumulants(w, i, h, shocks, jumps, rounding)
     log_weight = 0.0
     if p.whole and by_events:
         log_weight = _events(p, n, values, w, h, state)
     else:
         drift(p, n, w, h)
+        _pass_on(p, n, w, h)
     return log_weight + add_noise(n, w, state) if total < np.inf else -np.inf
 
 
+def _set_cumulants(
+    w: Array, i: int, h: float, shocks: float, jumps: float, rounding: float
+) -> None:
+    """Complete the law of one log size's step, to second order in its demographic variance u.
+
+    A population that falls grows noisier per head. With the environment's variance s (`shocks`),
+    and k = sum(change^3 rate) h / n^3 (`jumps`), the Ito-Taylor expansion gives
+
+        variance = u + s + u (u + 3 s / 4) - k,        third cumulant = k - 3 u (u + s) / 2.
+
+    A normal d of that variance becomes d + SKEW (d^2 - variance) (Cornish & Fisher 1938).
+    The variance leaves out the `rounding` that `make_whole` will add.
+    """
+    v, u = w[VECTORS], w[STEP_COVARIANCE, i, i]
+    variance = u + shocks + max(u * (u + 0.75 * shocks) - jumps - rounding, -u / 2)
+    most = _MOST_SKEW * variance * math.sqrt(variance)
+    third = min(max(jumps - 1.5 * u * (u + shocks), -most), most)
+    v[SKEW, i] = third / (6 * variance**2) if third else 0.0
+    # Shocks keep the median. Births and deaths keep the mean, but for Jensen's inequality.
+    jensen = min(max(-2.0, v[CONVEXITY, i] * h), 2.0) * u / 4
+    v[SHIFT, i] = jensen + (shocks - variance) / 2 - third / 6 - v[SKEW, i] * variance
+    w[STEP_COVARIANCE, i, i] = variance
+
+
+def _pass_on(p: Process, n: Array, w: Array, h: float) -> None:
+    """Let each species' noise reach the others, for the half step that it has on average.
+
+    The covariance C becomes T C T', where T = I + h J / 2 without the diagonal of the JACOBIAN J.
+    """
+    species = n.size
+    if species == 1:
+        return
+    passed, half = local(species, species), local(species, species)
+    for i in range(species):
+        for j in range(species):
+            slope = w[JACOBIAN, i, j] * n[j] / (n[j] + p.unit)  # on log size: none has no effect
+            passed[i, j] = 1.0 if i == j else min(max(slope * h / 2, -0.5), 0.5)
+    for i in range(species):
+        for j in range(species):
+            for k in range(species):
+                half[i, j] += passed[i, k] * w[STEP_COVARIANCE, max(k, j), min(k, j)]
+    for i in range(species):
+        for j in range(i + 1):
+            w[STEP_COVARIANCE, i, j] = 0.0
+            for k in range(species):
+                w[STEP_COVARIANCE, i, j] += half[i, k] * passed[j, k]
+
+
 def add_noise(n: Array, w: Array, state: Array) -> float:
-    """Add SHIFT to log sizes, and noise by the lower half of w[STEP_COVARIANCE]."""
-    v, log_weight = w[VECTORS], 0.0
-    for i in range(n.size):  # Cholesky's factor, a column at a time
+    """Add SHIFT + d + SKEW d^2 to log sizes, for a normal d of covariance w[STEP_COVARIANCE]."""
+    v, d, log_weight = w[VECTORS], local(n.size), 0.0
+    for i in range(n.size):  # Cholesky's factor, a column at a time, from the lower half
         sd = math.sqrt(max(w[STEP_COVARIANCE, i, i], 0.0))
         if sd < 1e-9 or n[i] == 0:
             continue
         miss = v[GOAL, i] - math.log(n[i]) - v[SHIFT, i] if v[PRECISION, i] > 0 else 0.0
-        z, correction = guided_normal(sd, miss, v[PRECISION, i], state)
-        n[i], log_weight = (
-            min(n[i] * math.exp(v[SHIFT, i] + sd * z), LARGEST),
-            log_weight + correction,
-        )
+        miss /= min(max(1 + v[SKEW, i] * miss, 0.5), 2.0)
+        z, correction = guided_normal(sd, miss - d[i], v[PRECISION, i], state)
+        d[i], log_weight = d[i] + sd * z, log_weight + correction
+        n[i] = min(n[i] * math.exp(v[SHIFT, i] + d[i] * (1 + v[SKEW, i] * d[i])), LARGEST)
         for j in range(i + 1, n.size):
-            v[SHIFT, j] += w[STEP_COVARIANCE, j, i] / sd * z
+            d[j] += w[STEP_COVARIANCE, j, i] / sd * z
             for k in range(i + 1, j + 1):
                 w[STEP_COVARIANCE, j, k] -= (
                     w[STEP_COVARIANCE, j, i] * w[STEP_COVARIANCE, k, i] / sd**2
@@ -202,7 +277,8 @@ def advance(
         values[TIME] = time
         total = linearise(p, n, values, w, True)
         spread = values[ENVIRONMENT] ** 2 * gap + w[NOISE, 0, 0] * gap
-        steps = np.ceil((stop - time) * step_pace(p, n, values, w, total, gap, spread) - 1e-6)
+        per_time = step_pace(p, n, values, w, (total, gap, spread), _COARSE_FOR_RISKS)
+        steps = np.ceil((stop - time) * per_time - 1e-6)
         h = (stop - time) / max(steps, 1.0)
         if p.hidden:
             last = draw_move(values, h, state)
@@ -211,7 +287,7 @@ def advance(
             linearise(p, n, values, w, False)
         for i in range(n.size):
             v[GOAL, i] = n[i]  # unused when nothing is guided
-        if step(p, n, values, w, h, state) < 0:
+        if step(p, n, values, w, h, _COARSE_FOR_RISKS, state) < 0:
             return False
         if p.hidden:
             values[HIDDEN] = last

@@ -14,6 +14,7 @@ from popfate.dynamics.draws import CAUTION
 from popfate.dynamics.hidden import draw_move, move_of
 from popfate.dynamics.layout import ENVIRONMENT, HIDDEN, TIME
 from popfate.dynamics.linear_noise import (
+    CONVEXITY,
     GOAL,
     MAX_STEPS,
     NOISE,
@@ -26,7 +27,7 @@ from popfate.dynamics.linear_noise import (
     log_slope,
 )
 from popfate.dynamics.process import Process
-from popfate.dynamics.stepping import make_whole, step, step_pace
+from popfate.dynamics.stepping import COARSE_FOR_LIKELIHOODS, make_whole, step, step_pace
 from popfate.filters.channels import Channel
 from popfate.filters.moment import survey_spread
 from popfate.filters.panel import Panel
@@ -35,9 +36,10 @@ from popfate.lanes.primitives import local, shared
 from popfate.observations.family import Survey
 
 # The plan of an interval is step by compartment by these.
-_LENGTH, _PATH, _CARRIED, _ADDED, _GOAL, _PRECISION, PLAN_WIDTH = range(7)
+_LENGTH, _PATH, _CARRIED, _ADDED, _GOAL, _PRECISION, _CONVEXITY, PLAN_WIDTH = range(8)
 # Where a sample should hold more than this, a zero pulls towards a size that would give one.
 _SURPRISING = 3
+_COARSE_STEP = 3  # individuals squared: under this variance, rounding would distort a smooth step
 
 
 def target_of(
@@ -113,13 +115,15 @@ def plan_interval(
             break
         values[TIME], steps = time, k
         total = linearise(p, n, values, w, True)
-        left = np.ceil((stop - time) * step_pace(p, n, values, w, total, gap, spread) - 1e-6)
+        per_time = step_pace(p, n, values, w, (total, gap, spread), COARSE_FOR_LIKELIHOODS)
+        left = np.ceil((stop - time) * per_time - 1e-6)
         left = left if left > 1 and k <= MAX_STEPS else 1.0
         h = plan[k, 0, _LENGTH] = (stop - time) / left
         for i in range(n.size):
             fading = min(log_slope(p, n[i], w, i) * h, 0.5)
             noise = w[NOISE, i, i] * ((n[i] + p.unit) / max(n[i], p.unit)) ** 2
             plan[k, i, _CARRIED] = math.exp(fading)
+            plan[k, i, _CONVEXITY] = w[VECTORS, CONVEXITY, i]
             shocks = values[ENVIRONMENT] ** 2 if i < p.species else 0.0
             plan[k, i, _ADDED] = (noise + shocks) * h * exprel(2 * fading)
         drift(p, n, w, h)
@@ -157,10 +161,13 @@ def guided_move(
 ) -> float:
     """Move one particle along the plan, and return its log weight."""
     v, log_weight = w[VECTORS], 0.0
+    # A count sees only the sum of the steps, which is smooth even if each has few events.
+    coarse = max(COARSE_FOR_LIKELIHOODS / steps, _COARSE_STEP)
     for k in range(1, steps + 1):
         h = plan[k, 0, _LENGTH]
         for i in range(n.size):
             v[GOAL, i], v[PRECISION, i], v[TILT, i] = plan[k, i, _GOAL], plan[k, i, _PRECISION], 0.0
+            v[CONVEXITY, i] = plan[k, i, _CONVEXITY]  # the centre's will do, which saves a rate
             if p.whole:
                 n[i] = make_whole(n[i], state)
                 if v[PRECISION, i] > 0:  # Doob's transform, with the count's chance as a Gaussian
@@ -173,7 +180,7 @@ def guided_move(
         if p.hidden:
             last = draw_move(values, h, state)
         linearise(p, n, values, w, False)
-        log_weight += step(p, n, values, w, h, state)
+        log_weight += step(p, n, values, w, h, coarse, state)
         if p.hidden:
             values[HIDDEN] = last
     return log_weight

@@ -25,6 +25,7 @@ from popfate.dynamics.linear_noise import (
     MAX_STEPS,
     PRECISION,
     SHIFT,
+    SKEW,
     STEP_COVARIANCE,
     VECTORS,
     scratch,
@@ -76,7 +77,8 @@ def particle_filter(
         _filter(process, panel, given, key, first, stop, *space, *results)
 
     in_chunks(work, blocks, size=max(2000 // (particles * panel.counts.size), 1))
-    return Estimates(*(from_lanes(one, draws)[np.argsort(order)] for one in results))
+    as_given = order.argsort()
+    return Estimates(*(from_lanes(one, draws)[as_given] for one in results))
 
 
 def _by_activity(process: Process, panel: Panel, values: Array) -> Array:
@@ -200,7 +202,7 @@ def _start(
     gap = data.time[data.rows[series]] - data.start_time[series]
     for i in range(n.size):
         n[i], sd = first_size(data, series, i, values)
-        v[SHIFT, i], doubts[i] = 0.0, sd**2
+        v[SHIFT, i], v[SKEW, i], doubts[i] = 0.0, 0.0, sd**2
         for j in range(i + 1):
             w[STEP_COVARIANCE, i, j] = (i == j) * sd**2
     for i in range(n.size):
