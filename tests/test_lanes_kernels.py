@@ -15,6 +15,8 @@ from popfate.fitting.random_effects import pooled
 from popfate.inference.importance import sample_importance
 from popfate.lanes.kernels import Kernel, interpreted
 from popfate.sources import PACKAGE
+from popfate.studies.invasibility.lottery import Moran
+from popfate.studies.invasibility.simulation import abundance_series
 from popfate.tables.contents.read_counts import read_counts
 
 EVENTS = {
@@ -53,7 +55,7 @@ def importance_sampling():
 
     centre, covariance, random = np.zeros((1, 2)), np.eye(2)[None], np.random.default_rng(1)
     (posterior,) = sample_importance(
-        density, centre, covariance, effective_size=5, random=random, rounds=[(1.0, 30)]
+        density, centre, covariance, effective_size=150, random=random, rounds=[(0.1, 1), (0.1, 3)]
     )
     return np.r_[posterior.weights, posterior.log_evidence]
 
@@ -85,7 +87,13 @@ def stages():
     return popfate.Model({"species": {"n": 4}, "steps": steps, "step_length": 0.2})
 
 
+def moran_series():
+    community, random = Moran(delta=0.2, s0=0, sigma=0.5, community=50), np.random.default_rng(1)
+    return abundance_series(community, np.arange(15, 25), steps=1, ceiling=50, random=random)
+
+
 CALLS = {
+    "moran": moran_series,
     "steps": partial(simulation, stages()),
     "moments of steps": partial(likelihood, stages(), "filter"),
     "particles of steps": partial(likelihood, stages(), "particle", particles=3),

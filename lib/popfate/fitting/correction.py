@@ -19,11 +19,12 @@ from popfate.fitting.community import CommunityProblem
 from popfate.fitting.problem import Problem
 from popfate.fitting.sizes import draw_hidden, draw_sizes
 from popfate.fitting.unbiased import Unbiased, choose
-from popfate.inference.importance import sample_importance
+from popfate.inference.importance import FEWEST_IN_ROUND, sample_importance
 from popfate.inference.pareto import smoothed, smoothed_weights
 from popfate.inference.posterior import Posterior, resampled
 
 SAMPLED_AGAIN = "importance, unbiased throughout"
+_AGAIN = ((0.7, 1), (1.3, 1), (5, 3))  # the rounds of `sample_importance` for sampling afresh
 _DRAWS_TO_RESAMPLE = 7  # per effective draw, over all the rounds of `_resampled`
 
 
@@ -126,7 +127,8 @@ def corrected(
         and most >= _DRAWS_TO_RESAMPLE * effective_size
         and _largest_shift(problem, approximate, best[0]) > budget.far_off
     )
-    if (efficiency < Budget.uneven or far_off) and movable and effective_size > Budget.fewest_draws:
+    affordable = effective_size > Budget.fewest_draws and most >= len(_AGAIN) * FEWEST_IN_ROUND
+    if (efficiency < Budget.uneven or far_off) and movable and affordable:
         start = best[0] if best and best[0].effective_size > budget.unusable else approximate
         again = _resampled(problem, start, method, effective_size, most, random)
         least = best[0].effective_size * (0.5 if far_off else 1) if best else 0
@@ -246,7 +248,7 @@ def _resampled(
         *(start.mean[None], 1.5 * start.covariance[None]),
         effective_size=effective_size,
         random=random,
-        rounds=((0.7 * scale, 1), (1.3 * scale, 1), (5 * scale, 3)),
+        rounds=[(multiple * scale, components) for multiple, components in _AGAIN],
     )
     if not posterior.effective_size:
         return None

@@ -12,14 +12,16 @@ from typing import NamedTuple
 import numpy as np
 
 from popfate.arrays import Array
+from popfate.dynamics.draws import draw_normal, draw_uniform, key_from, seed_state
 from popfate.inference.posterior import LogDensity, Posterior, evaluate
 from popfate.lanes.code import LANES
-from popfate.lanes.kernels import Constant, Kernel
-from popfate.lanes.primitives import LANE, local
+from popfate.lanes.kernels import Constant, Kernel, per_lane
+from popfate.lanes.primitives import LANE, local, summed
 
-_FREEDOM = 7  # of Student's t, whose tails must be heavier than the posterior's
+_FREEDOM = 7  # odd; of Student's t, whose tails must be heavier than the posterior's
 # Draws per round, as multiples of the effective size wanted, and components proposing them.
 _ROUNDS = ((0.6, 1), (1.8, 1), (2.5, 4), (4, 4), (8, 6), (16, 6), (32, 8), (64, 8))
+FEWEST_IN_ROUND = 100  # draws, with which a proposal can still be refitted
 _MOST_POINTS_PER_CALL = 200_000  # of the density, which bounds memory
 # In a mixture, the first component is this much wider than the draws, which under-sample tails.
 _GUARD = 1.5
@@ -58,7 +60,7 @@ def sample_importance(
     active, earlier = np.arange(len(centre)), None
     mixture = _Mixture(centre[:, None], _root(covariance)[:, None])
     for number, (multiple, components) in enumerate(rounds):
-        each = int(max(multiple * effective_size, 100) / components) + 1
+        each = int(max(multiple * effective_size, FEWEST_IN_ROUND) / components) + 1
         columns = _draw(mixture, each, random)
         points = columns.swapaxes(1, 2)
         calls = min(1 + points[..., 0].size // _MOST_POINTS_PER_CALL, active.size)
@@ -116,10 +118,29 @@ def _root(covariance: Array) -> Array:
 def _draw(mixture: _Mixture, each: int, random: np.random.Generator) -> Array:
     """Draw proposals, as problem by parameter by point: NumPy is slow along a short last axis."""
     problems, components, size = mixture.centre.shape
-    standard = random.standard_normal((problems, components, size, each))
-    standard *= np.sqrt(_FREEDOM / random.chisquare(_FREEDOM, (problems, components, 1, each)))
-    points = mixture.root @ standard + mixture.centre[..., None]
-    return points.swapaxes(1, 2).reshape(problems, size, -1)
+    points = np.empty((problems, size, components * each))
+    _propose(mixture, key_from(random), each, per_lane(size), points)
+    return points
+
+
+@Kernel
+def _propose(mixture: _Mixture, key: np.uint64, each: int, standard: Array, points: Array) -> None:
+    (problems, components, size), state = mixture.centre.shape, local(4)
+    seed_state(state, key, LANE)
+    for p in range(problems):
+        for c in range(components):
+            for first in range(0, each, LANES):
+                # A chi-square is a squared normal, and an exponential for each two more degrees.
+                product = 1.0
+                for _ in range(_FREEDOM // 2):
+                    product *= draw_uniform(state)
+                stretch = math.sqrt(_FREEDOM / (draw_normal(state) ** 2 - 2 * math.log(product)))
+                for i in range(size):
+                    standard[i], point = stretch * draw_normal(state), mixture.centre[p, c, i]
+                    for j in range(i + 1):
+                        point += mixture.root[p, c, i, j] * standard[j]
+                    if first + LANE < each:
+                        points[p, i, c * each + first + LANE] = point
 
 
 def _components(mixture: _Mixture, points: Array) -> tuple[Array, Array]:
@@ -196,12 +217,37 @@ def _tempered(log_weights: Array, least: int) -> Array:
 
 def _moments(points: Array, weights: Array, fallback: Array) -> tuple[Array, Array]:
     """Return each component's weighted mean and covariance. Few draws lean on `fallback`."""
-    weights = (weights + 1e-300) / (weights + 1e-300).sum(axis=-1, keepdims=True)
-    centre = weights @ points.swapaxes(1, 2)
-    offsets = points[:, None] - centre[..., None]
-    covariance = (offsets * weights[:, :, None]) @ offsets.swapaxes(-1, -2)
-    support, size = _effective(weights)[..., None, None], points.shape[1]
+    (problems, components, _), size = weights.shape, points.shape[1]
+    centre, covariance = (
+        np.empty((problems, components, size)),
+        np.empty((problems, components, size, size)),
+    )
+    weights = weights + 1e-300
+    weights /= weights.sum(axis=-1, keepdims=True)
+    _add_up(points, weights, centre, covariance)
+    support = 1 / np.einsum("pcn,pcn->pc", weights, weights)[..., None, None]
     return centre, (support * covariance + size * fallback) / (support + size)
+
+
+@Kernel
+def _add_up(points: Array, weights: Array, centre: Array, covariance: Array) -> None:
+    (problems, components, count), size = weights.shape, points.shape[1]
+    for p in range(problems):
+        for c in range(components):
+            x, weight, mean = points[p], weights[p, c], centre[p, c]
+            for i in range(size):
+                total = 0.0
+                for first in range(0, count, LANES):
+                    if first + LANE < count:
+                        total += weight[first + LANE] * x[i, first + LANE]
+                mean[i] = summed(total)
+                for j in range(i + 1):
+                    total = 0.0
+                    for first in range(0, count, LANES):
+                        if first + LANE < count:
+                            n = first + LANE
+                            total += weight[n] * (x[i, n] - mean[i]) * (x[j, n] - mean[j])
+                    covariance[p, c, i, j] = covariance[p, c, j, i] = summed(total)
 
 
 def _refit(

@@ -48,8 +48,15 @@ class Estimator:
         """Steps to zero have no logarithm, and are dropped as in the paper."""
         return self._fit(self.log_change, self.usable * weights, logarithmic=True)
 
+    def sums(self, change: Array, weights: Array) -> Array:
+        """Return the weighted count, sum and sum of squares of the changes, by size."""
+        weighted = weights * change
+        return np.array(
+            [np.bincount(self.pool, one) for one in (weights, weighted, weighted * change)]
+        )
+
     def _fit(self, change: Array, weights: Array, *, logarithmic: bool) -> Noise:
-        count, total, squares = (np.bincount(self.pool, weights * change**k) for k in range(3))
+        count, total, squares = self.sums(change, weights)
         seen = count > 0
         if not seen.any():
             return Noise(np.nan, np.nan, np.nan)

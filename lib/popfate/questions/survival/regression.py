@@ -14,7 +14,7 @@ _BEND = 0.02
 
 
 def _linear(x: Array) -> Array:
-    return np.log((x + np.hypot(x, _BEND)) / 2)
+    return np.log((x + np.sqrt(x * x + _BEND**2)) / 2)
 
 
 class Weibulls(NamedTuple):

@@ -61,7 +61,7 @@ def _chances(
     estimator = Estimator(steps)
 
     part = surveys.series[steps.row] % _PARTS
-    subsets: list[Array | float] = [1.0, *(part != i for i in range(_PARTS))]
+    subsets: list[Array | float] = [1.0, *(1.0 * (part != i) for i in range(_PARTS))]
     diffusion = [diffusion_chance(n0, target, **estimator.in_n(one)._asdict()) for one in subsets]
 
     def formulas(in_log: Callable[[Estimator, Array | float], Noise]) -> tuple[Array, Array]:

@@ -11,9 +11,7 @@ _ROUNDS = 8  # of reweighting; the estimates settle in about three
 
 def fit_in_log(steps: Estimator, weights: Array | float = 1.0) -> Noise:
     """Vd and Ve from the variance of the steps, Ve + Vd / n; E0 from their mean, E0 - Vd / 2n."""
-    sums = np.array(
-        [np.bincount(steps.pool, steps.usable * weights * steps.log_change**k) for k in range(3)]
-    )
+    sums = steps.sums(steps.log_change, steps.usable * weights)
     seen = sums[0] > 0
     count, total, squares = sums[:, seen]
     first, second, inverse = total / count, squares / count, 1 / steps.sizes[seen]

@@ -10,8 +10,11 @@ import numpy as np
 from scipy.special import betaincinv
 
 from popfate.arrays import Array
+from popfate.dynamics.draws import draw_exponential, draw_uniform, key_from, seed_state
 from popfate.errors import InputError
-from popfate.jit import kernel
+from popfate.lanes.code import LANES
+from popfate.lanes.kernels import Kernel, from_lanes, into_lanes
+from popfate.lanes.primitives import LANE, local
 from popfate.studies.invasibility.lottery import Forest, Lottery, Moran
 
 Invasion = Lottery | Forest
@@ -76,9 +79,7 @@ def _step(model: Invasion, state: Array, target: float, random: Generator) -> Ar
     )
     fitness = np.exp(model.s0 + model.sigma * noise)
     if isinstance(model, Moran):
-        return _moran_step(n, fitness, model.community, model.replacements, float(target), random)[
-            None
-        ]
+        return _moran_step(model, n, fitness, target, random)[None]
     share = model.share_of_gaps(n, fitness)
     kept = random.binomial(n, 1 - model.delta * (1 - share))
     if model.community is None:
@@ -86,28 +87,36 @@ def _step(model: Invasion, state: Array, target: float, random: Generator) -> Ar
     return (kept + random.binomial(model.community - n, model.delta * share))[None]
 
 
-@kernel
 def _moran_step(
-    sizes: Array,
-    fitness: Array,
-    community: int,
-    replacements: int,
-    target: float,
-    random: Generator,
+    model: Moran, sizes: Array, fitness: Array, target: float, random: Generator
 ) -> Array:
-    after = sizes.copy()
-    for path in range(sizes.size):
-        n, left = sizes[path], float(replacements)
+    order = np.argsort(
+        sizes * (1 + fitness)
+    )  # by their rate of change, as lanes wait for the busiest
+    paths, after = into_lanes(np.column_stack([sizes, fitness])[order]), np.empty_like(sizes)
+    _replace(paths, model.community, model.replacements, float(target), key_from(random))
+    after[order] = from_lanes(paths, sizes.size)[:, 0]
+    return after
+
+
+@Kernel
+def _replace(
+    paths: Array, community: int, replacements: int, target: float, key: np.uint64
+) -> None:
+    """Make one step's replacements. A path is its size and its fitness."""
+    state = local(4)
+    for block in range(len(paths)):
+        seed_state(state, key, block * LANES + LANE)
+        n, fitness, left = paths[block, 0], paths[block, 1], float(replacements)
         while 0 < n < min(target, community):
-            share = n * fitness[path] / (n * fitness[path] + community - n)
+            share = n * fitness / (n * fitness + community - n)
             up, down = (1 - n / community) * share, n / community * (1 - share)
             # Most replacements change nothing, so skip to the next that does.
-            left -= math.floor(random.standard_exponential() / -math.log1p(-up - down)) + 1
+            left -= np.floor(draw_exponential(state) / -math.log1p(-up - down)) + 1
             if left < 0:
                 break
-            n += 1 if random.random() * (up + down) < up else -1
-        after[path] = n
-    return after
+            n += 1 if draw_uniform(state) * (up + down) < up else -1
+        paths[block, 0] = n
 
 
 def _forest_step(model: Forest, state: Array, random: Generator) -> Array:
