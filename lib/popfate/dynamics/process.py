@@ -94,6 +94,7 @@ def process_of(
     )
 
 
+@lru_cache(256)
 def address_of(formulas: Formulas) -> int:
     return _rates.address(Constant(formulas), *[per_lane(1)] * 3)
 

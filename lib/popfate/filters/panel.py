@@ -142,9 +142,9 @@ def panel_of(
     if survey_columns is not None:
         read[own] = survey_columns
     bounds = np.searchsorted(series, np.arange(surveys.series[-1] + 2))
-    is_new = np.r_[True, (np.diff(series) != 0) | (np.diff(time) != 0)]
     columns, moved = np.empty((time.size, 0)), np.zeros((time.size, species, 2))
     if conditions is not None and conditions.shape[1] > 2:
+        is_new = np.r_[True, (np.diff(series) != 0) | (np.diff(time) != 0)]
         listed = conditions.set_axis(place[channel.size :]).reindex(
             np.flatnonzero(is_new)[np.cumsum(is_new) - 1]
         )
@@ -156,7 +156,7 @@ def panel_of(
     least = np.full(len(channels), 0.5)
     for c, (family, *_) in enumerate(channels):
         unit = 1.0 if family.whole else limit[c]
-        if family.scaled and not family.bounded:
+        if family.scaled and not family.bounded and not counts[:, c].all():
             # A zero in coarser steps is a zero in a smaller sample.
             fraction[counts[:, c] == 0, c] *= unit / _steps(time, counts[:, c], unit)
         least[c] = unit / 2
@@ -215,8 +215,8 @@ def panel_of(
 def _first_seen(sizes: Array, bounds: Array) -> Array:
     """Return the first of `sizes` that is not NaN, if there is one, as series by channel."""
     numbers = np.where(np.isnan(sizes), len(sizes), np.arange(len(sizes))[:, None])
-    padded = np.vstack([sizes, np.full(sizes.shape[1], np.nan)])
-    return np.take_along_axis(padded, np.minimum.reduceat(numbers, bounds[:-1]), 0)
+    padded = np.concatenate([sizes, np.full((1, sizes.shape[1]), np.nan)])
+    return padded[np.minimum.reduceat(numbers, bounds[:-1]), np.arange(sizes.shape[1])]
 
 
 def _first_sizes(sizes: Array, bounds: Array, channels: tuple[Channel, ...], species: int) -> Array:
@@ -247,7 +247,8 @@ def _rows(
 def _runs(*keys: Array) -> tuple[Array, Array]:
     """The order by the keys, last one first; and in it, where any of them changes."""
     order = np.lexsort(keys)
-    return order, np.append(True, np.diff(np.array(keys)[:, order]).any(axis=0))
+    ordered = np.array(keys)[:, order]
+    return order, np.concatenate([[True], (ordered[:, 1:] != ordered[:, :-1]).any(axis=0)])
 
 
 def _steps(time: Array, values: Array, least: float) -> Array:

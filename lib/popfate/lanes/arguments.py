@@ -4,6 +4,7 @@ Each has a kind, which is compiled in, and 64-bit words, which are passed. Truth
 and the fields that a NamedTuple lists as `compiled_in` are all kind, and have no words.
 """
 
+import ctypes
 import operator
 import struct
 from collections.abc import Iterator
@@ -47,6 +48,13 @@ def readable(array: Array) -> Array:
     return copy
 
 
+def start_of(array: Array) -> int:
+    """Where a contiguous array starts. NumPy's own way takes four times as long."""
+    if array.size and array.flags.writeable:
+        return ctypes.addressof(ctypes.c_char.from_buffer(array))  # type: ignore[arg-type]
+    return array.ctypes.data
+
+
 def fields_of(value: Any) -> Any:
     """A tuple's parts, with those that it lists as `compiled_in` made constants."""
     if not (fixed := getattr(value, "compiled_in", ())):
@@ -68,7 +76,7 @@ def encode(value: Any, words: list[int], read_only: list[tuple[int, Array]]) -> 
         shape = array.shape
         if lanes and shape[-1] != LANES:
             raise TypeError(f"The last axis of a PerLane must be {LANES} long. Use into_lanes.")
-        words += [array.ctypes.data, *(shape[:-1] if lanes else shape)]
+        words += [start_of(array), *(shape[:-1] if lanes else shape)]
         return "array", _DTYPES[array.dtype], lanes, len(shape) - lanes
     if isinstance(value, Constant):
         if isinstance(value.value, np.ndarray):

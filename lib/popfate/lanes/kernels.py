@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from popfate.arrays import Array
-from popfate.lanes.arguments import UNWRITABLE, Constant, PerLane, encode
+from popfate.lanes.arguments import UNWRITABLE, Constant, PerLane, encode, start_of
 from popfate.lanes.code import LANES
 from popfate.lanes.interpreter.lockstep import interpret
 from popfate.lanes.native import Loaded, assembly, load
@@ -27,7 +27,7 @@ def per_lane(*shape: int, dtype: Any = float) -> PerLane:
     """Zeros, placed so that no vector straddles two cache lines."""
     size = prod(shape) * LANES
     padded = np.zeros(size + LANES, dtype)
-    first = -padded.ctypes.data // 8 % LANES
+    first = -start_of(padded) // 8 % LANES
     return PerLane(padded[first : first + size].reshape(*shape, LANES))
 
 

@@ -143,9 +143,10 @@ def sum_of(parts: Sequence[Formula]) -> Formula:
 def names_in(*formulas: Formula) -> list[str]:
     """List the names in the formulas, in order of first use."""
     names: dict[str, None] = {}
-    for formula in formulas:
-        if isinstance(formula, tuple):
-            names |= dict.fromkeys(names_in(*formula[1:]))
+    waiting = list(reversed(formulas))
+    while waiting:
+        if isinstance(formula := waiting.pop(), tuple):
+            waiting += formula[:0:-1]
         elif isinstance(formula, str):
             names[formula] = None
     return list(names)

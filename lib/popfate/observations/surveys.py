@@ -33,15 +33,17 @@ class Surveys:
             columns = np.broadcast_arrays(labels, np.asarray(time, float), counts, fraction)
         except ValueError:
             raise InputError("times and fraction must each have one value per count.") from None
-        labels, times, counts, fractions = (column[~np.isnan(columns[2])] for column in columns)
+        surveyed = ~np.isnan(columns[2])
+        labels, times, counts, fractions = (column[surveyed] for column in columns)
         if counts.size == 0:
             raise InputError("There are no counts.")
         if not (np.isfinite(times).all() and np.isfinite(counts).all() and (counts >= 0).all()):
             raise InputError("Times and counts must be finite, and no count below 0.")
         if not ((fractions > 0) & (fractions <= 1)).all():
             raise InputError("fraction must be above 0 and at most 1.")
-        if (np.diff(labels) >= 0).all() and ((np.diff(times) > 0) | (np.diff(labels) > 0)).all():
-            numbers = np.cumsum(np.diff(labels, prepend=labels[0]) > 0)  # already in order
+        rise = labels[1:] - labels[:-1]
+        if ((rise > 0) | ((rise == 0) & (times[1:] > times[:-1]))).all():  # already in order
+            numbers = np.concatenate([[0], (rise > 0).cumsum()])
             return cls(numbers, times, counts, fractions.astype(float))
         numbers = np.unique(labels, return_inverse=True)[1]
         order = np.lexsort((fractions, counts, times, numbers))
