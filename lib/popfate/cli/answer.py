@@ -38,10 +38,12 @@ def answer(name: str, *, as_json: bool, out: Path | None, **options: Any) -> Non
         return
     with showing_progress():
         result = analyse(*tables, **options)
-    print(json.dumps(result.to_dict(), indent=2, allow_nan=False) if as_json else result)
-    if out is not None:
-        source = tables[0].name if file else options["model"] if name == "project" else ""
-        popfate.save(result, out, label=Path(source).name, command=typed())
+    try:
+        print(json.dumps(result.to_dict(), indent=2, allow_nan=False) if as_json else result)
+    finally:  # a reader such as `head` may have closed the pipe
+        if out is not None:
+            source = tables[0].name if file else options["model"] if name == "project" else ""
+            popfate.save(result, out, label=Path(source).name, command=typed())
 
 
 def _read(file: Path, options: dict[str, Any]) -> Any:
