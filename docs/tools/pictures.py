@@ -13,7 +13,7 @@ def results() -> dict[str, popfate.Result]:
     stocked, flasks = "examples/reintroduction.csv", "examples/flasks.csv"
     searched, sampled = {"observation": "binomial", "fraction": 0.8}, {"n0": 50, "fraction": 0.05}
     return {
-        "forecast": popfate.forecast(stocked, fraction=0.8, threshold=5),
+        "forecast": popfate.forecast(stocked, threshold=5, **searched),
         "scenarios": popfate.forecast(
             stocked, scenario="examples/plans.csv", horizon=2040, threshold=5, **searched
         ),

@@ -26,7 +26,7 @@ _COMMANDS = {
 EXAMPLES = {
     "check": "examples/release.csv",
     "trend": "examples/scheme.csv --generation-time 4y",
-    "forecast": "examples/reintroduction.csv --fraction 0.8 --threshold 5",
+    "forecast": "examples/reintroduction.csv --observation binomial --fraction 0.8",
     "fit": "examples/flasks.csv --model logistic --fraction 0.05",
     "project": "examples/petrel.csv --n0 80 --threshold 20",
     "establishment": "examples/release.csv --by Pond --fraction 0.5",
@@ -37,7 +37,7 @@ EXAMPLES = {
     "survival": "examples/jars.csv --end 10",
     "design temperature": "--capacity 2000 --fractions 0.05 --surveys 5",
     "design establishment": "--alpha 0.8 --replicates 1,3,5",
-    "design release": "examples/reintroduction.csv --fraction 0.8",
+    "design release": "examples/reintroduction.csv --observation binomial --fraction 0.8",
 }
 
 

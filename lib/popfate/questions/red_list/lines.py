@@ -10,6 +10,7 @@ RED_LIST_TEXT = (
     "The chance of each Red List category (IUCN 2012) is the share of the posterior that meets its "
     "thresholds, with the population taken as closed."
 )
+_NAMES = {"CR": "Critically Endangered", "EN": "Endangered", "VU": "Vulnerable"}
 
 
 def red_list_lines(found: Entry, counts: Counts) -> list[str]:
@@ -48,10 +49,12 @@ def red_list_lines(found: Entry, counts: Counts) -> list[str]:
     return [*lines, f"  {NOTE}"]
 
 
-def verdict(found: Entry) -> str:
+def verdict(found: Entry, in_words: bool = False) -> str:
+    """Name the likely category, by its code or `in_words`, and the criteria that give it."""
     if found["criteria"]:
         least = "" if found["category"] == "CR" else "at least "
-        return f"probably {least}{found['category']}, under {', '.join(found['criteria'])}"
+        name = _NAMES[found["category"]] if in_words else found["category"]
+        return f"probably {least}{name}, under {', '.join(found['criteria'])}"
     return "probably no threatened category" if found["category"] else "no criterion can say"
 
 

@@ -45,7 +45,7 @@ def trend_opening(counts: Counts, answers: dict[str, Any]) -> list[str]:
         f"interval), and the chance of a decline is {roughly(answers['p_decline'])}"
     )
     if "red_list" in answers and (total := answers["red_list"]["total"])["criteria"]:
-        sure += f"; on the Red List it is {verdict(total)}"
+        sure += f"; on the Red List it is {verdict(total, in_words=True)}"
     apart = ", apart from the effort, method or season allowed for" * counts.is_adjusted
     gaps = ", and that sites changed like the others while they were not counted" * (series > 1)
     return [
