@@ -9,7 +9,7 @@ import pandas as pd
 import popfate
 import pytest
 from popfate.cli.help import EXAMPLES
-from popfate.fitting.budget import Budget
+from popfate.fitting import correction
 from popfate.io.layout import blocks
 from popfate.questions.methods.references import cited_in
 from popfate.questions.plain import about, will
@@ -70,7 +70,7 @@ def test_methods_say_how_the_likelihood_was_corrected(monkeypatch):
 
     assert cited() == {"Vihola"}
     assert cited(likelihood="filter") == set()
-    monkeypatch.setattr(Budget, "uneven", 2)  # so that no weights are even enough
+    monkeypatch.setattr(correction, "_largest_shift", lambda *_: 1.0)  # as if it were far off
     assert cited() == {"Tran"}
 
 

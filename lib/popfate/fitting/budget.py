@@ -57,6 +57,7 @@ class Budget:
     most_for_rows: float = 4  # up to this many times
     pilot_points: int = 12  # on which the two unbiased likelihoods are tried
     cheap_row: float = 1500  # events; below this the exact likelihood beats any particles
+    worth_of_exact: float = 16  # times the particles' cost, as they add noise and a small error
     same_likelihood: float = 2e-3  # in log: a wider box that changes less was not needed
     particle_noise: float = 0.4  # variance of their log-likelihood; more noise saves little
     fewest_particles: int = 8  # however little noise the trial shows, as it is itself noisy

@@ -41,8 +41,7 @@ def choose(
     if exact := _exact(problem, pilot, cheap, budget, random):
         return exact
     particles = _particles(problem, pilot, affordable, budget, random)
-    # Noise wastes draws, so particles have to be clearly cheaper.
-    worth = min(2 * particles.cost, affordable) if particles else affordable
+    worth = min(budget.worth_of_exact * particles.cost, affordable) if particles else affordable
     return (_exact(problem, pilot, worth, budget, random) if worth > cheap else None) or particles
 
 
