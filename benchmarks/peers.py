@@ -12,7 +12,6 @@ import numpy as np
 import popfate
 from contenders.cases import CAPACITIES, LOGISTIC, SEEN, SURVEYS, WANTED_SD
 from popfate.io.rows import as_markdown
-from popfate.studies.temperature.timing import time_methods
 
 ROOT = Path(__file__).parents[1]
 EXACT = -27.13498922  # from an independent solver
@@ -23,14 +22,15 @@ CASES = {
     "long": ("Gillespie, 200 long paths", {"rebop": 7, "GillesPy2": 1}),
     "short": ("Gillespie, 10,000 short paths", {"rebop": 7, "GillesPy2": 1}),
     "hunt": ("Gillespie, a two-species model file", {"rebop": 7}),
-    "file 100": ("Likelihood of a model file at sd 0.1, K = 100", {"Euler": 20, "Gillespie": 20}),
+    "file 100": ("Likelihood of a model file at sd 0.1, K = 100", {"Euler": 20}),
     "file 1000": ("The same, K = 1,000", {"Euler": 20}),
     "file 10000": ("The same, K = 10,000", {"Euler": 20}),
+    "exact file 100": ("The same at K = 100, by the master equation", {"Gillespie": 1}),
     "posterior": ("Its posterior at K = 1,000, per effective draw", {"PMCMC": 50}),
     "forecast": ("Default forecasts of five series", {"statsmodels": 0}),
-    "likelihood": ("Likelihood of ten surveys", {"particles": 50}),
-    "maximum": ("Maximum likelihood, 5 series", {"BirDePy": 50}),
-    "weibull": ("Weibull, 200 rows, 6 parameters", {"lifelines": 20}),
+    "likelihood": ("Likelihood of ten surveys", {"particles": 20}),
+    "maximum": ("Maximum likelihood, 5 series", {"BirDePy": 1}),
+    "weibull": ("Weibull, 200 rows, two covariates", {"lifelines": 1}),
 }
 
 
@@ -74,7 +74,7 @@ def measure(environment: str, script: str, name: str, data: Path) -> dict[str, A
 
 def agreement(case: str, ours: np.ndarray, theirs: np.ndarray, stepped: bool) -> tuple[bool, str]:
     """Answers are repeat by value."""
-    if case.startswith("file"):
+    if "file" in case:
         gap, sds = abs(ours.mean() - theirs.mean()), f"sds {ours.std():.2f} and {theirs.std():.2f}"
         # Euler steps grow more slowly than the model, which moves a likelihood by a few units.
         return gap < (EULER_BIAS if stepped else 0.05), f"means {gap:.2f} apart; {sds}"
@@ -91,7 +91,7 @@ def agreement(case: str, ours: np.ndarray, theirs: np.ndarray, stepped: bool) ->
         error, sd = abs(ours[0, 0] - EXACT), theirs.std(ddof=1)
         same = error < 1e-6 and abs(theirs.mean() - EXACT) < 4 * sd / theirs.size**0.5 + sd**2
         return same, f"our error {error:.0e}; their sd {sd:.2f}"
-    scale = np.abs(theirs[0]) if case == "maximum" else np.tile(theirs[0, 6:], 2)
+    scale = np.abs(theirs[0]) if case == "maximum" else np.tile(theirs[0, 2:], 2)
     gap = (np.abs(ours[0] - theirs[0]) / scale).max()
     return gap < 0.01, f"optima within {gap:.0e} {'relative' if case == 'maximum' else 'se'}"
 
@@ -99,7 +99,7 @@ def agreement(case: str, ours: np.ndarray, theirs: np.ndarray, stepped: bool) ->
 def comparable(case: str, found: dict[str, Any]) -> float:
     """Seconds for an answer of a set quality. A filter's variance falls as its cost rises."""
     answers = np.array(found["answers"])
-    if case.startswith("file"):
+    if "file" in case:
         return found["seconds"] * (answers.var(ddof=1) / WANTED_SD**2 if np.ptp(answers) else 1)
     return found["seconds"] / (answers[:, 0].mean() if case == "posterior" else 1)
 
@@ -115,7 +115,7 @@ def main() -> None:
             for peer, target in peers.items():
                 environment = ".venv-particles" if peer == "particles" else ".venv-peers"
                 place = (".venv", "bootstrap.py") if peer in OWN else (environment, "theirs.py")
-                theirs = measure(*place, f"{peer} {case}", data)
+                theirs = measure(*place, f"{peer} {case.removeprefix('exact ')}", data)
                 answers = np.array(ours["answers"]), np.array(theirs["answers"])
                 same, how = agreement(case, *answers, peer == "Euler")
                 own, other = comparable(case, ours), comparable(case, theirs)
@@ -133,8 +133,6 @@ def main() -> None:
                     }
                 )
     print(as_markdown(rows))
-    seconds = sum(float(row["our_seconds"]) for row in time_methods(seed=1)[:10])
-    print(f"M1 to M10 on the design of Table 1.1, 1,000 effective draws each: {seconds:.2f} s\n")
     sys.exit(0 if all_same else "Some answers differ.")
 
 

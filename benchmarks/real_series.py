@@ -1,4 +1,4 @@
-"""Default forecasts of every 20th series of the forecasting study: warm, on one thread.
+"""Forecasts of every 10th GPDD series, and a fit of sparse sites: warm, on one thread.
 
 Usage: real_series.py GPDD_FOLDER. To time another commit, give its `lib` as PYTHONPATH.
 """
@@ -9,18 +9,21 @@ os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import sys
 import time
+from collections.abc import Callable
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import popfate
 from popfate.studies.forecasting.database import real_series
 
-EVERY = 20
+EVERY = 10
+SPARSE = Path(__file__).parents[1] / "tests/cases/monitoring/sparse_sites.csv"
 
 
-def seconds_for(table: pd.DataFrame) -> float:
+def seconds_for(table: pd.DataFrame | Path, question: Callable = popfate.forecast) -> float:
     started = time.process_time()
-    popfate.forecast(table)
+    question(table)
     return time.process_time() - started
 
 
@@ -34,3 +37,5 @@ if __name__ == "__main__":
         f"{seconds.size} series: {seconds.sum():.1f} s in all; median {np.median(seconds):.2f} s; "
         f"slowest {seconds.max():.2f} s"
     )
+    seconds_for(SPARSE, popfate.fit)
+    print(f"The fit of {SPARSE.name}: {seconds_for(SPARSE, popfate.fit):.1f} s")

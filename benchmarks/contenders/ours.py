@@ -1,4 +1,4 @@
-"""popfate, through the functions that its commands and studies call."""
+"""popfate, through its public functions."""
 
 from functools import partial
 
@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import popfate
 from cases import (
+    BOUNDS,
     CAPACITIES,
     COUNTS,
     FRACTION,
@@ -27,13 +28,7 @@ from cases import (
     run,
     shared,
 )
-from popfate.closed_form.data import Likelihood, prepare
-from popfate.closed_form.exact import exact_likelihood
-from popfate.closed_form.filter import filter_likelihood
-from popfate.inference.optimise import find_modes
-from popfate.models.logistic import coefficients
-from popfate.observations.surveys import Surveys
-from popfate.questions.survival.regression import Weibulls
+from scipy.optimize import minimize
 
 
 def gillespie(name: str) -> Contender:
@@ -65,8 +60,8 @@ def hunt() -> Contender:
     return work, lambda sizes: final_size(sizes[:, -1, 0])
 
 
-def of_a_file(capacity: int) -> Contender:
-    """One value through the public call, with its set-up: exact at the smallest size."""
+def of_a_file(capacity: int, exact: bool = False) -> Contender:
+    """One value, with its set-up."""
     likelihood = partial(
         popfate.log_likelihood,
         popfate.Model(LOGISTIC).given(K=capacity),
@@ -77,7 +72,7 @@ def of_a_file(capacity: int) -> Contender:
         observation="binomial",
         seed=np.random.default_rng(1),
     )
-    if capacity == min(CAPACITIES):
+    if exact:
         return likelihood, lambda value: [value]
 
     def estimate(count: int) -> float:
@@ -118,38 +113,34 @@ def forecast() -> Contender:
 
 
 def likelihood() -> Contender:
-    data = prepare(Surveys.of(GAP * np.arange(1, 11), COUNTS, FRACTION), n0=40)
-    rates = popfate.Invader(
-        birth=4.5, death=3.5, ceiling=45000, alpha=1, resident=10000
-    ).coefficients
-    return partial(
-        exact_likelihood, data, rates[None, None, None], np.zeros(1, dtype=int)
-    ), lambda value: [value.item()]
+    invader = popfate.Invader(birth=4.5, death=3.5, ceiling=45000, alpha=1, resident=10000)
+    given = {"times": GAP * np.arange(1, 11), "counts": COUNTS, "n0": 40, "fraction": FRACTION}
+    return partial(popfate.log_likelihood, invader, **given), lambda value: [value]
 
 
 def maximum() -> Contender:
-    counts = shared()["counts"]
+    """popfate has no public search for a maximum, so SciPy's is used, as a user would."""
+    given = {"times": range(10), "counts": shared()["counts"], "observation": "binomial"}
 
-    def work() -> np.ndarray:
-        data = prepare(Surveys.of(range(10), counts), n0=None, observation="binomial")
+    def loss(logs: np.ndarray) -> float:
+        birth, death, crowding = np.exp(logs)
+        model = popfate.Logistic(birth=birth, death=death, ceiling=1 / crowding)
+        return -popfate.log_likelihood(model, **given)
 
-        def density(likelihood: Likelihood, points: np.ndarray, which: np.ndarray) -> np.ndarray:
-            birth, death, crowding = np.exp(np.moveaxis(points, -1, 0))
-            return likelihood(data, coefficients(birth, birth * crowding, death)[:, :, None], which)
-
-        point = np.log([START])
-        for likelihood in (filter_likelihood, exact_likelihood):  # in turn, as the commands do
-            point = find_modes(partial(density, likelihood), point).point
-        return np.exp(point[0])
-
-    return work, list
+    work = partial(minimize, loss, np.log(START), bounds=np.log(BOUNDS))
+    return work, lambda found: list(np.exp(found.x))
 
 
 def weibull() -> Contender:
-    lower, upper, *covariates = np.array(shared()["lifetimes"], dtype=float)
-    design = np.column_stack([np.ones(lower.size), *covariates])
-    work = partial(Weibulls(design, design).fit, lower, upper)
-    return work, lambda mode: [*mode.point[0], *np.sqrt(np.diag(mode.covariance[0]))]
+    lower, _, a, b = np.array(shared()["lifetimes"], dtype=float)
+    table = pd.DataFrame({"last_seen": lower, "a": a, "b": b})
+    work = partial(popfate.survival, table, end=8, checks=range(1, 9), covariates=["a", "b"])
+
+    def read(found: popfate.Result) -> list[float]:
+        ratios = [effect["time_ratio"] for effect in found.species["all"]["effects"].values()]
+        return [*(np.log(r.estimate) for r in ratios), *(r.sd / r.estimate for r in ratios)]
+
+    return work, read
 
 
 run(
@@ -157,4 +148,5 @@ run(
     | {"likelihood": likelihood, "maximum": maximum, "weibull": weibull}
     | {"hunt": hunt, "posterior": posterior, "forecast": forecast}
     | {f"file {k}": partial(of_a_file, k) for k in CAPACITIES}
+    | {"exact file 100": partial(of_a_file, 100, exact=True)}
 )

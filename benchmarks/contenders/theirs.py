@@ -152,12 +152,10 @@ def with_lifelines() -> Contender:
         np.array(shared()["lifetimes"], dtype=float).T, columns=["lower", "upper", "a", "b"]
     )
     table["lower"] = table["lower"].clip(1e-12)  # it takes no zeros
-    order = [(part, name) for part in ("lambda_", "rho_") for name in ("Intercept", "a", "b")]
+    order = [("lambda_", "a"), ("lambda_", "b")]
 
     def work() -> object:
-        return lifelines.WeibullAFTFitter().fit_interval_censoring(
-            table, "lower", "upper", ancillary=True
-        )
+        return lifelines.WeibullAFTFitter().fit_interval_censoring(table, "lower", "upper")
 
     return work, lambda fit: [*fit.params_[order], *fit.standard_errors_[order]]
 
