@@ -1,4 +1,4 @@
-"""Forecasts of every 10th GPDD series, and a fit of sparse sites: warm, on one thread.
+"""Forecasts of every 20th GPDD series, and a fit of sparse sites: warm, on one thread.
 
 Usage: real_series.py GPDD_FOLDER. To time another commit, give its `lib` as PYTHONPATH.
 """
@@ -17,7 +17,7 @@ import pandas as pd
 import popfate
 from popfate.studies.forecasting.database import real_series
 
-EVERY = 10
+EVERY = 20
 SPARSE = Path(__file__).parents[1] / "tests/cases/monitoring/sparse_sites.csv"
 
 
