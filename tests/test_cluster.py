@@ -3,6 +3,7 @@
 import os
 import signal
 import subprocess
+import sys
 import time
 from pathlib import Path
 
@@ -95,3 +96,15 @@ def test_a_killed_runs_jobs_are_not_submitted_again(queued, tmp_path):
     assert again.returncode == 0, said
     assert (tmp_path / "work" / CUBE).exists()
     assert states(tmp_path) == ["COMPLETED"] * 3  # the two batches, and the cube
+
+
+@pytest.mark.parametrize("profile", ["slurm", "cluster-generic"])
+def test_no_bundle_of_jobs_waits_for_itself(tmp_path, profile):
+    """The community study has cells that need an earlier cube."""
+    flags = "--directory", tmp_path, "--profile", profile, "--snakemake", "--dry-run"
+    planned = subprocess.run(
+        [sys.executable, "-m", "popfate", "run", "community", "--quick", *flags],
+        capture_output=True,
+        text=True,
+    )
+    assert planned.returncode == 0, planned.stderr

@@ -6,7 +6,7 @@ cluster-generic-submit-cmd: >-
 cluster-generic-status-cmd: status.sh
 cluster-generic-cancel-cmd: scancel
 
-# Measured on the published designs: no job passes 500 MB or two minutes (docs/performance.md).
+# Measured on the published designs: no job passes 800 MB or three minutes (docs/performance.md).
 # Each retry asks for that much again.
 retries: 2
 default-resources:
@@ -19,14 +19,13 @@ set-resources:
     mem_mb: 2000 * attempt
     runtime: 30 * attempt
 
-# Cubes and figures take seconds, so they go to the scheduler in bundles, two at a time.
+# Figures take seconds, so they go to the scheduler in bundles, two at a time. Cubes cannot: some
+# cells need an earlier cube, and a bundle that held both cubes would wait for itself.
 cores: 2
 groups:
-  cube: cubes
   figure: figures
   draw_group: drawings
 group-components:
-  cubes: 10
   figures: 12
   drawings: 12
 
