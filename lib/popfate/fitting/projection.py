@@ -47,7 +47,7 @@ class Paths(NamedTuple):
             has_zeros = (problem.panel.counts[:, search.channel] == 0).any()
             survey = survey._replace(
                 limit=problem.panel.detection_limit[search.channel] if has_zeros else 0.0,
-                fraction=survey.fraction.clip(max=1 if family.thinning else None),
+                fraction=survey.fraction.clip(max=1 if family.thinning else np.inf),
             )
             sizes = np.nan_to_num(self.sizes[own][..., list(members)].sum(axis=-1))
             counts.append(family.sample(sizes, survey, random))
