@@ -25,7 +25,7 @@ from popfate.inference.posterior import Posterior, resampled
 
 SAMPLED_AGAIN = "importance, unbiased throughout"
 _AGAIN = ((0.7, 1), (1.3, 1), (5, 3))  # the rounds of `sample_importance` for sampling afresh
-_DRAWS_TO_RESAMPLE = 7  # per effective draw, over all the rounds of `_resampled`
+_DRAWS_TO_RESAMPLE = sum(multiple for multiple, _ in _AGAIN)  # per effective draw
 
 
 class Present(NamedTuple):
