@@ -25,12 +25,12 @@ CASES = {
     "file 100": ("Likelihood of a model file at sd 0.1, K = 100", {"Euler": 20}),
     "file 1000": ("The same, K = 1,000", {"Euler": 20}),
     "file 10000": ("The same, K = 10,000", {"Euler": 20}),
-    "exact file 100": ("The same at K = 100, by the master equation", {"Gillespie": 1}),
+    "exact file 100": ("The same at K = 100, by the master equation", {"Gillespie": 20}),
     "posterior": ("Its posterior at K = 1,000, per effective draw", {"PMCMC": 50}),
     "forecast": ("Default forecasts of five series", {"statsmodels": 0}),
-    "likelihood": ("Likelihood of ten surveys", {"particles": 20}),
-    "maximum": ("Maximum likelihood, 5 series", {"BirDePy": 1}),
-    "weibull": ("Weibull, 200 rows, two covariates", {"lifelines": 1}),
+    "likelihood": ("Likelihood of ten surveys", {"particles": 50}),
+    "maximum": ("Maximum likelihood, 5 series", {"BirDePy": 50}),
+    "weibull": ("Weibull, 200 rows, two covariates", {"lifelines": 20}),
 }
 
 
